@@ -1,0 +1,1 @@
+// Builds the SIMD addon when the package is installed.

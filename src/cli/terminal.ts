@@ -1,0 +1,40 @@
+import { constants } from 'node:os';
+import type { Message } from '../model/messages.js';
+
+/** Aborts on SIGINT or SIGTERM, or when nobody reads stdout any more. A second signal ends the process. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  let firstAt: number | undefined;
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    process.on(name, () => {
+      // Under `npm start` one Ctrl-C arrives twice: from the terminal, and passed on by npm.
+      firstAt ??= performance.now();
+      if (performance.now() - firstAt > 500) process.exit(128 + constants.signals[name]);
+      controller.abort();
+    });
+  }
+  process.stdout.on('error', () => controller.abort());
+  return controller.signal;
+}
+
+/** Writes to stdout, and waits while its reader is behind. */
+export async function print(text: string): Promise<void> {
+  const { stdout } = process;
+  if (stdout.write(text) || !stdout.writable) return;
+  await new Promise<void>((resolve) => {
+    const done = (): void => {
+      stdout.off('drain', done).off('error', done);
+      resolve();
+    };
+    stdout.on('drain', done).on('error', done);
+  });
+}
+
+export function printMessages(messages: readonly Message[]): Promise<void> {
+  return print(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
+}
+
+/** Keeps other people's text from acting as terminal control codes. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, '\ufffd');
+}

@@ -1,0 +1,8 @@
+import type { SourceSettings } from '../model/source.js';
+import type { Tree } from './tree.js';
+
+/** The settings that a device supplies itself, as they would be written. The user's own keys win. */
+export function suppliedBy(source: SourceSettings): Tree {
+  void source;
+  return {};
+}

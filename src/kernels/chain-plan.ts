@@ -1,0 +1,77 @@
+/** The contract of the cube-sized work: raw bytes in, CFAR peaks and the cells around them out. */
+
+export type KernelName = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'js';
+
+export type CfarMethod = 'cell-averaging' | 'greatest-of' | 'smallest-of' | 'ordered-statistic';
+
+export interface ChainPlan {
+  samples: number;
+  receivers: number;
+  /** A frame is `loops` × `slots` chirps: chirp k is in slot k % slots. The Doppler FFT runs over loops. */
+  loops: number;
+  slots: number;
+  /** The slots to process. Channel c is receiver c % receivers of slot firstSlot + ⌊c / receivers⌋. */
+  firstSlot: number;
+  slotCount: number;
+
+  scalar: 'i8' | 'u8' | 'i16' | 'u16' | 'i32' | 'u32' | 'f32' | 'f64';
+  complex: boolean;
+  bigEndian: boolean;
+  iq: 'iq' | 'qi' | 'iiqq' | 'qqii';
+  /** Samples to step along each axis of the frame. */
+  strides: { chirp: number; rx: number; sample: number };
+
+  /** To dechirp: the transmitted chirp, interleaved. Each sample becomes reference × conj(sample). */
+  reference?: Float32Array;
+  /** Conjugates the beat signal, so that a down sweep's targets fall in rising range cells. */
+  conjugate: boolean;
+  rangeWindow: Float32Array;
+  dopplerWindow: Float32Array;
+  /** Subtracts each sample's mean over the loops, weighted by the Doppler window. */
+  removeStatic: boolean;
+
+  cfar: { method: CfarMethod; falseAlarmRate: number };
+  /** Peaks are sought in range cells firstCell to lastCell, both included. */
+  firstCell: number;
+  lastCell: number;
+  /** The strongest are kept. */
+  maxPeaks: number;
+  /** Cells returned on each side of a peak. */
+  patch: { range: number; doppler: number };
+}
+
+/**
+ * X[r, d] = Σ rangeWindow[n] · dopplerWindow[m] · x[m, n] · exp(−j2π(rn / samples + dm / loops)), unscaled and
+ * with no zero padding. Real input has ⌈samples / 2⌉ range cells. Doppler cell 0 is zero Doppler.
+ * The arrays belong to the chain and are overwritten by its next frame.
+ */
+export interface ChainOutput {
+  /** Local maxima of the power map above the threshold, strongest first. */
+  count: number;
+  /** Peaks beyond `maxPeaks`. */
+  overflow: number;
+  /** [peak][range cell, Doppler cell] */
+  cells: Int32Array;
+  /** Per peak: |X|² summed over the channels, and the unbiased estimate of that sum for noise alone. */
+  power: Float32Array;
+  noise: Float32Array;
+  /**
+   * [peak][range offset][Doppler offset][channel][re, im] of X. Both axes wrap as the DFT does, so cells
+   * past the ends of a real signal's range axis are conjugate mirrors.
+   */
+  patches: Float32Array;
+  /** [range cell][Doppler cell]: |X|² summed over the channels. Built on request, for display. */
+  powerMap(): Float32Array;
+  /** False when the frame held NaN or infinity; there are then no peaks. */
+  finite: boolean;
+  /** Seconds spent in each stage. */
+  seconds: { transform: number; cfar: number };
+}
+
+/** One frame at a time. */
+export interface Chain {
+  readonly kernel: KernelName;
+  /** Off the event loop, when native. `frame` must stay unchanged until this settles. */
+  run(frame: Uint8Array): Promise<ChainOutput>;
+  runSync(frame: Uint8Array): ChainOutput;
+}

@@ -1,0 +1,3 @@
+export interface Scene {
+  seed: number;
+}

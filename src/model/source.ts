@@ -1,0 +1,1 @@
+export type SourceSettings = { type: 'simulator' } | { type: 'file'; path: string; loop: boolean };
