@@ -33,8 +33,3 @@ export async function print(text: string): Promise<void> {
 export function printMessages(messages: readonly Message[]): Promise<void> {
   return print(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
 }
-
-/** Keeps other people's text from acting as terminal control codes. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, '\ufffd');
-}

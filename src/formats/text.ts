@@ -59,3 +59,8 @@ export function readTextFile(what: string, path: string, maxBytes = 1 << 20): st
   }
   return decodeText(Buffer.concat(chunks));
 }
+
+/** Keeps other people's text from acting as terminal control codes. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd');
+}

@@ -19,7 +19,7 @@ export interface Config {
   tracking: TrackingSettings;
   mount: Mount;
   /** Frames that may wait for the detector before the oldest is dropped. */
-  queue: { frames: number };
+  queue: { frames?: number };
   publish: PublishSettings;
   http: HttpSettings;
 }

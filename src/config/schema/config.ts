@@ -30,7 +30,7 @@ export const configSchema = z.strictObject({
   detection: detectionSchema.prefault({}),
   tracking: trackingSchema.prefault({}),
   mount: mountSchema.prefault({}),
-  queue: z.strictObject({ frames: count(1024).default(8) }).prefault({}),
+  queue: z.strictObject({ frames: count(1024).optional() }).prefault({}),
   publish: publishSchema.prefault({}),
   http: httpSchema.prefault({}),
 }) satisfies z.ZodType<Config>;
