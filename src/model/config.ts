@@ -1,8 +1,11 @@
+import type { Calibration } from './calibration.js';
 import type { DetectionSettings } from './detections.js';
 import { ConfigError } from './errors.js';
+import type { Faults } from './faults.js';
 import type { Mount } from './geometry.js';
 import type { HttpSettings, PublishSettings } from './outputs.js';
 import type { RadarProfile } from './radar.js';
+import type { RecordSettings } from './record.js';
 import type { SampleLayout } from './samples.js';
 import type { Scene } from './scene.js';
 import type { SourceSettings } from './source.js';
@@ -15,12 +18,15 @@ export interface Config {
   samples: SampleLayout;
   source?: SourceSettings;
   scene?: Scene;
+  faults?: Faults;
+  calibration?: Calibration;
   detection: DetectionSettings;
   tracking: TrackingSettings;
   mount: Mount;
   /** Frames that may wait for the detector before the oldest is dropped. */
   queue: { frames?: number };
   publish: PublishSettings;
+  record: RecordSettings;
   http: HttpSettings;
 }
 

@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import type { Config } from '../../model/config.js';
+import { calibrationSchema } from './calibration.js';
 import { detectionSchema } from './detection.js';
+import { faultsSchema } from './faults.js';
 import { httpSchema, publishSchema } from './outputs.js';
 import { radarSchema, samplesSchema } from './radar.js';
+import { recordSchema } from './record.js';
 import { sceneSchema } from './scene.js';
 import { sourceSchema } from './source.js';
 import { trackingSchema } from './tracking.js';
@@ -27,11 +30,14 @@ export const configSchema = z.strictObject({
   samples: samplesSchema.prefault({}),
   source: sourceSchema.optional(),
   scene: sceneSchema.optional(),
+  faults: faultsSchema.optional(),
+  calibration: calibrationSchema.optional(),
   detection: detectionSchema.prefault({}),
   tracking: trackingSchema.prefault({}),
   mount: mountSchema.prefault({}),
   queue: z.strictObject({ frames: count(1024).optional() }).prefault({}),
   publish: publishSchema.prefault({}),
+  record: recordSchema.prefault({}),
   http: httpSchema.prefault({}),
 }) satisfies z.ZodType<Config>;
 

@@ -1,0 +1,1 @@
+export type RecordSettings = Record<string, never>;
