@@ -9,13 +9,19 @@ export interface Measurement {
   elevation: number | null;
 }
 
+/** Why a detection's variances are wider than its SNR alone would make them, or its values in doubt. */
+export type DetectionFlag =
+  'clipped' | 'poor-fit' | 'ambiguous-speed' | 'ambiguous-angle' | 'ambiguous-pairing';
+
 export interface Detection extends Measurement {
-  /** dB */
+  /** dB, after ideal integration over samples, chirps and channels. */
   snr: number;
   variance: Measurement;
   /** In the site's axes, after `mount`. */
   position: Vector3;
   covariance: number[][];
+  /** Left out when there are none. */
+  flags?: DetectionFlag[];
 }
 
 /** What a sensor searched, as [least, greatest] in its own axes; null where it does not measure. */
@@ -56,6 +62,12 @@ export interface RangeAngleMessage extends Envelope<'rangeAngle'>, RangeAngleMap
 export interface DetectionSettings {
   /** Per range-Doppler cell. */
   falseAlarmRate: number;
+  cfar: 'cell-averaging' | 'greatest-of' | 'smallest-of' | 'ordered-statistic';
+  /** m. Without them, every range beyond the radar's own leakage is searched. */
+  minRange?: number;
+  maxRange?: number;
   removeStatic: boolean;
   extendSpeed: boolean;
+  /** In a frame. The strongest are kept, and the rest counted. */
+  maxDetections: number;
 }
