@@ -2,7 +2,7 @@ import type { SourceSettings } from '../model/source.js';
 import type { Tree } from './tree.js';
 
 /** The settings that a device supplies itself, as they would be written. The user's own keys win. */
-export function suppliedBy(source: SourceSettings): Tree {
-  void source;
+export function suppliedBy(source: SourceSettings, written: Tree = {}): Tree {
+  void [source, written];
   return {};
 }
