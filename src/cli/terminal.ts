@@ -33,3 +33,13 @@ export async function print(text: string): Promise<void> {
 export function printMessages(messages: readonly Message[]): Promise<void> {
   return print(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
 }
+
+/** ms that a stalled reader of stdout may hold up the exit after a signal. */
+const EXIT_GRACE = 2000;
+
+/** Once `signal` has aborted, unread output no longer keeps the process alive. Call it when nothing else is owed. */
+export function exitSoon(signal: AbortSignal): void {
+  const exit = (): void => void setTimeout(() => process.exit(), EXIT_GRACE).unref();
+  if (signal.aborted) exit();
+  else signal.addEventListener('abort', exit);
+}

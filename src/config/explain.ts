@@ -97,11 +97,8 @@ export function explain(
     }
     const expected = expectation(issue, value);
     if (value === undefined) return [{ path, message: `missing; ${expected}` }];
-    return [
-      {
-        path,
-        message: isTree(value) && issue.code === 'custom' ? expected : `${expected}, got ${show(value)}`,
-      },
-    ];
+    // Errors reach logs, where a secret has no place.
+    const unsaid = path.at(-1) === 'token' || (isTree(value) && issue.code === 'custom');
+    return [{ path, message: unsaid ? expected : `${expected}, got ${show(value)}` }];
   });
 }

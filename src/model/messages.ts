@@ -11,3 +11,12 @@ export interface TruthMessage extends Envelope<'truth'> {
 
 export type Message =
   DetectionsMessage | TracksMessage | HypothesesMessage | RangeAngleMessage | StatusMessage | TruthMessage;
+
+export const MESSAGE_TYPES = [
+  'detections',
+  'tracks',
+  'hypotheses',
+  'rangeAngle',
+  'status',
+  'truth',
+] as const satisfies Message['type'][];

@@ -2,6 +2,11 @@ import type { RangeAngleMap, RangeDopplerMap } from '../model/detections.js';
 import type { Frame } from '../model/frame.js';
 import type { Message } from '../model/messages.js';
 
+export interface Maps {
+  rangeDoppler: RangeDopplerMap;
+  rangeAngle: RangeAngleMap;
+}
+
 /** Somewhere that results go. No method but `close` may wait: an output that is behind drops and counts. */
 export interface Output {
   /** `json` is the message, serialised once for all outputs. */
@@ -12,7 +17,7 @@ export interface Output {
   timing?(stages: Record<string, number>, latency: number): void;
   /** Maps cost time, so they are made only while this is true. */
   wantsMaps?(): boolean;
-  maps?(maps: { rangeDoppler: RangeDopplerMap; rangeAngle: RangeAngleMap }): void;
+  maps?(maps: Maps): void;
   /** Running counts for `status`, under names that no other output uses. */
   counts?: Record<string, number>;
   close?(): Promise<void> | void;

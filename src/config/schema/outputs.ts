@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MESSAGE_TYPES } from '../../model/messages.js';
 import { isLoopback, type HttpSettings, type PublishSettings } from '../../model/outputs.js';
 import { curveSchema } from './curve.js';
 import { endpoint, port, positive } from './values.js';
@@ -11,6 +12,13 @@ export const publishSchema = z.strictObject({
   rangeAngleInterval: positive.default(0.5),
   curve: curveSchema.optional(),
 }) satisfies z.ZodType<PublishSettings>;
+
+export const subscriptionSchema = z.strictObject({
+  endpoint: endpoint.default(DEFAULT_ENDPOINT),
+  types: z.array(z.enum(MESSAGE_TYPES)).min(1).optional(),
+  sensor: z.string().optional(),
+  curve: curveSchema.optional(),
+});
 
 export const httpSchema = z
   .strictObject({

@@ -1,0 +1,18 @@
+/** A power map as the viewer gets it: one byte a cell. */
+export interface HeatMap {
+  /** Cell centres: m for the rows; m/s or degrees for the columns. Both rise. */
+  rows: number[];
+  columns: number[];
+  /** dB of the bytes 0 and 255. */
+  low: number;
+  high: number;
+  /** Base64, row by row. */
+  cells: string;
+}
+
+/** Passes between the service and its own page alone, and may change with any release. */
+export interface MapsMessage {
+  type: 'maps';
+  rangeDoppler: HeatMap;
+  rangeAngle: HeatMap;
+}

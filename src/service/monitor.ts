@@ -1,0 +1,89 @@
+import type { SourceState } from '../model/frame.js';
+import type { Log } from '../model/log.js';
+import type { FrameCounts, StatusMessage } from '../model/status.js';
+
+/** Latencies kept between two status messages; beyond it only the greatest is updated. */
+const MAX_LATENCIES = 4096;
+
+type Figures = Pick<StatusMessage, 'source' | 'frames' | 'queued' | 'frameRate' | 'latency'>;
+
+/** Keeps the account of frames and of the source's state, and logs what an operator should know. */
+export class Monitor {
+  lastFrame = 0;
+  private readonly frames: FrameCounts = { in: 0, processed: 0, dropped: 0, damaged: 0, lost: 0 };
+  private source: StatusMessage['source'];
+  private queued = 0;
+  private processedAt = -Infinity;
+  private window = { since: performance.now(), frames: 0, latencies: [] as number[], max: 0 };
+  private pace: Pick<Figures, 'frameRate' | 'latency'> = { frameRate: 0, latency: null };
+
+  constructor(
+    sourceType: string,
+    private readonly log: Log,
+  ) {
+    this.source = { type: sourceType, state: 'connecting' };
+  }
+
+  /** s since a frame was last processed; infinite before the first. */
+  get idle(): number {
+    return (performance.now() - this.processedAt) / 1000;
+  }
+
+  get figures(): Figures {
+    const { frames, queued, source, pace } = this;
+    return { source, frames: { ...frames, in: frames.in - queued }, queued, ...pace };
+  }
+
+  /** Each arrival is later settled by one call of `processed`, `dropped` or `damaged`. */
+  arrived(): void {
+    this.frames.in++;
+    this.queued++;
+  }
+
+  /** `latency` is in seconds. Returns the count so far. */
+  processed(frame: number, latency: number): number {
+    const { window } = this;
+    this.queued--;
+    this.lastFrame = frame;
+    this.processedAt = performance.now();
+    window.frames++;
+    window.max = Math.max(window.max, latency);
+    if (window.latencies.length < MAX_LATENCIES) window.latencies.push(latency);
+    return ++this.frames.processed;
+  }
+
+  dropped(): void {
+    this.queued--;
+    this.frames.dropped++;
+  }
+
+  damaged(reason: string): void {
+    this.queued--;
+    this.frames.damaged++;
+    this.log.warn(`Damaged frame: ${reason}`);
+  }
+
+  lost(frames: number): void {
+    this.frames.lost += frames;
+    this.log.warn(`Frames lost on the link: ${frames}.`);
+  }
+
+  state(state: SourceState, detail?: string): void {
+    if (state === this.source.state && detail === this.source.detail) return;
+    this.source = { type: this.source.type, state, ...(detail !== undefined && { detail }) };
+    const level = state === 'silent' || state === 'reconnecting' ? 'warn' : 'info';
+    this.log[level](`Source ${state}${detail ? `: ${detail}` : '.'}`, { state });
+  }
+
+  /** Takes the frame rate and the latency since the last call. */
+  closeWindow(): void {
+    const { since, frames, latencies, max } = this.window;
+    const now = performance.now();
+    const median = latencies.sort((a, b) => a - b)[latencies.length >> 1];
+    this.pace = {
+      frameRate: frames === 0 ? 0 : (1000 * frames) / (now - since),
+      latency: frames === 0 ? null : { median, max },
+    };
+    this.window = { since: now, frames: 0, latencies: [], max: 0 };
+  }
+}
