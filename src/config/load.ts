@@ -3,7 +3,7 @@ import { readTextFile } from '../formats/text.js';
 import type { Config } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import { readDocument } from './document.js';
-import { parseConfig } from './parse.js';
+import { parseConfig, type Locate } from './parse.js';
 import { isTree, keyName, merge, type KeyPath, type Tree } from './tree.js';
 
 const PATH_KEY = /^(path|cfg|cli|calibration|.+File)$/;
@@ -24,7 +24,10 @@ function tidy(value: unknown, folder: string, path: KeyPath, locate: (path: KeyP
       `${locate(path)}: ${keyName(path)}: "${value}" is in an unknown code page. Save the file as UTF-8.`,
     );
   }
-  return PATH_KEY.test(String(path.at(-1))) && value !== '' && value !== '-' ? resolve(folder, value) : value;
+  const isPath = PATH_KEY.test(String(path.at(-1))) || /^record\.(samples|messages)$/.test(keyName(path));
+  if (!isPath || value === '' || value === '-') return value;
+  // A closing slash marks a folder.
+  return resolve(folder, value) + (/.\/$/.test(value) ? '/' : '');
 }
 
 function assign(node: unknown, [key, ...rest]: KeyPath, value: unknown): unknown {
@@ -67,7 +70,7 @@ export interface ConfigSources {
   overrides?: readonly string[];
 }
 
-export function loadConfig({ base = {}, file, overrides = [] }: ConfigSources): Config {
+function gather({ base = {}, file, overrides = [] }: ConfigSources): { tree: Tree; locate: Locate } {
   const document =
     file === undefined ? undefined : readDocument(readTextFile('the configuration', file), file);
   const inFile = (path: KeyPath): string => [file, document?.lineOf(path)].filter(Boolean).join(':');
@@ -84,5 +87,15 @@ export function loadConfig({ base = {}, file, overrides = [] }: ConfigSources): 
   );
   const wasSet = (path: KeyPath): boolean =>
     changes.some((change) => change.path.every((key, i) => i >= path.length || key === path[i]));
-  return parseConfig(tree, (path) => (wasSet(path) ? '--set' : inFile(path)));
+  return { tree: tree as Tree, locate: (path) => (wasSet(path) ? '--set' : inFile(path)) };
+}
+
+/** The settings as written and merged, before validation. */
+export function readSettings(sources: ConfigSources): Tree {
+  return gather(sources).tree;
+}
+
+export function loadConfig(sources: ConfigSources): Config {
+  const { tree, locate } = gather(sources);
+  return parseConfig(tree, locate);
 }

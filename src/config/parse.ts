@@ -11,7 +11,8 @@ import { isTree, keyName, merge, type KeyPath, type Problem } from './tree.js';
 
 const MAX_PROBLEMS_SHOWN = 10;
 
-type Locate = (path: KeyPath) => string | undefined;
+/** Where a key was written, for errors. */
+export type Locate = (path: KeyPath) => string | undefined;
 
 function refusalOf(problems: Problem[], locate?: Locate): ConfigError {
   const lines = problems
@@ -28,7 +29,7 @@ export function parseOptions<Schema extends z.ZodType>(schema: Schema, input: un
   return parsed.data;
 }
 
-/** Validates settings and fills in defaults. `locate` says where a key was written, for errors. */
+/** Validates settings and fills in defaults. */
 export function parseConfig(input: unknown, locate?: Locate): Config {
   const refusal = (problems: Problem[]): ConfigError => refusalOf(problems, locate);
   if (!isTree(input))
@@ -40,7 +41,7 @@ export function parseConfig(input: unknown, locate?: Locate): Config {
   if (!source.success && input.source !== undefined) {
     throw refusal(explain(configSchema, input, source.error.issues, ['source']));
   }
-  const whole = source.success ? merge(suppliedBy(source.data), input) : input;
+  const whole = source.success ? merge(suppliedBy(source.data, input), input) : input;
   const parsed = configSchema.safeParse(whole);
   if (!parsed.success) throw refusal(explain(configSchema, whole, parsed.error.issues));
   const config = parsed.data;
