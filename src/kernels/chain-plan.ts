@@ -29,6 +29,10 @@ export interface ChainPlan {
   dopplerWindow: Float32Array;
   /** Subtracts each sample's mean over the loops, weighted by the Doppler window. */
   removeStatic: boolean;
+  /** Finds interference bursts and fills them in from the samples around. Beat signals only. */
+  repairBursts?: boolean;
+  /** Threads that share a frame's channels; 1 by default. The output does not depend on it. */
+  threads?: number;
 
   cfar: { method: CfarMethod; falseAlarmRate: number };
   /** Peaks are sought in range cells firstCell to lastCell, both included. */
@@ -43,6 +47,9 @@ export interface ChainPlan {
 /**
  * X[r, d] = Σ rangeWindow[n] · dopplerWindow[m] · x[m, n] · exp(−j2π(rn / samples + dm / loops)), unscaled and
  * with no zero padding. Real input has ⌈samples / 2⌉ range cells. Doppler cell 0 is zero Doppler.
+ * A beat signal x has lost each chirp's window-weighted mean, which empties range cell 0. An echo has lost each
+ * channel's weighted mean over the frame, before the dechirp. Cells on the two sides of an emptied range cell or
+ * Doppler cell count as neighbours, so that a return beside it does not give a second peak across it.
  * The arrays belong to the chain and are overwritten by its next frame.
  */
 export interface ChainOutput {
@@ -64,8 +71,17 @@ export interface ChainOutput {
   powerMap(): Float32Array;
   /** False when the frame held NaN or infinity; there are then no peaks. */
   finite: boolean;
+  /** Interference bursts repaired. One that reaches several receivers counts once. */
+  bursts: number;
+  /** Sample values (I and Q count apart) of the processed slots that lie on a rail of the ADC. */
+  clipped: number;
   /** Seconds spent in each stage. */
   seconds: { transform: number; cfar: number };
+}
+
+/** Range cells in the output. */
+export function rangeCellsOf({ samples, complex }: Pick<ChainPlan, 'samples' | 'complex'>): number {
+  return complex ? samples : Math.ceil(samples / 2);
 }
 
 /** One frame at a time. */

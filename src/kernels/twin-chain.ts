@@ -1,0 +1,157 @@
+/** The chain in plain TypeScript and double precision: the oracle for the addon, and its stand-in. */
+import { createFft, type Fft } from '../math/fft.js';
+import { type CfarPlan, planCfar } from './cfar-plan.js';
+import { type Chain, type ChainOutput, type ChainPlan, rangeCellsOf } from './chain-plan.js';
+import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
+import { findPeaks, type Peak } from './twin-cfar.js';
+import { unpackChannel } from './twin-unpack.js';
+
+/** Σ weights · x / Σ weights over complex values `stride` numbers apart. */
+function weightedMean(
+  x: Float64Array,
+  start: number,
+  stride: number,
+  weights: Float32Array,
+): [number, number] {
+  let re = 0;
+  let im = 0;
+  let total = 0;
+  for (let i = 0, at = start; i < weights.length; i++, at += stride) {
+    re += weights[i] * x[at];
+    im += weights[i] * x[at + 1];
+    total += weights[i];
+  }
+  return [re / total, im / total];
+}
+
+function removeMean(x: Float64Array, start: number, stride: number, weights: Float32Array): void {
+  const [re, im] = weightedMean(x, start, stride, weights);
+  for (let i = 0, at = start; i < weights.length; i++, at += stride) {
+    x[at] -= re;
+    x[at + 1] -= im;
+  }
+}
+
+export class TwinChain implements Chain {
+  readonly kernel = 'js';
+  private readonly cfar: CfarPlan;
+  private readonly rangeFft: Fft;
+  private readonly dopplerFft: Fft;
+  /** Per channel, [loop][sample] before the transform and [Doppler cell][range cell] after it. */
+  private readonly cube: Float64Array[];
+  /** [DFT range cell][Doppler cell] */
+  private readonly map: Float32Array;
+  private readonly arrays: OutputArrays;
+
+  constructor(private readonly plan: ChainPlan) {
+    const cells = plan.samples * plan.loops;
+    this.cfar = planCfar(plan);
+    this.rangeFft = createFft(plan.samples);
+    this.dopplerFft = createFft(plan.loops);
+    this.cube = Array.from({ length: plan.slotCount * plan.receivers }, () => new Float64Array(2 * cells));
+    this.map = new Float32Array(cells);
+    this.arrays = createOutputArrays(plan);
+  }
+
+  async run(frame: Uint8Array): Promise<ChainOutput> {
+    // Lets sockets and timers have a turn between frames.
+    await new Promise(setImmediate);
+    return this.runSync(frame);
+  }
+
+  runSync(frame: Uint8Array): ChainOutput {
+    const { plan, cube, map } = this;
+    checkFrame(plan, frame);
+    const start = performance.now();
+    let amplitude = 0;
+    cube.forEach((x, channel) => {
+      unpackChannel(plan, frame, channel, x);
+      for (let i = 0; i < x.length; i++) amplitude = Math.max(amplitude, Math.abs(x[i]));
+    });
+    this.transform();
+    const transformed = performance.now();
+
+    const finite = map.every(Number.isFinite);
+    const peaks = finite ? findPeaks(map, plan, this.cfar, roundingFloor(plan) * amplitude ** 2) : [];
+    const count = Math.min(peaks.length, plan.maxPeaks);
+    for (let i = 0; i < count; i++) this.writePeak(i, peaks[i]);
+    return {
+      ...this.arrays,
+      count,
+      overflow: peaks.length - count,
+      finite,
+      bursts: 0,
+      clipped: 0,
+      powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
+      seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
+    };
+  }
+
+  private transform(): void {
+    const { samples, loops, rangeWindow, dopplerWindow, reference } = this.plan;
+    const sign = this.plan.conjugate ? -1 : 1;
+    const column = new Float64Array(2 * loops);
+    this.map.fill(0);
+    for (const x of this.cube) {
+      if (reference) this.dechirp(x, reference);
+      else for (let m = 0; m < loops; m++) removeMean(x, 2 * m * samples, 2, rangeWindow);
+      if (this.plan.removeStatic) {
+        for (let n = 0; n < samples; n++) removeMean(x, 2 * n, 2 * samples, dopplerWindow);
+      }
+      for (let m = 0; m < loops; m++) {
+        const chirp = x.subarray(2 * m * samples, 2 * (m + 1) * samples);
+        for (let n = 0; n < samples; n++) {
+          chirp[2 * n] *= rangeWindow[n];
+          chirp[2 * n + 1] *= sign * rangeWindow[n];
+        }
+        this.rangeFft.forward(chirp);
+      }
+      for (let r = 0; r < samples; r++) {
+        for (let m = 0, at = 2 * r; m < loops; m++, at += 2 * samples) {
+          column[2 * m] = x[at] * dopplerWindow[m];
+          column[2 * m + 1] = x[at + 1] * dopplerWindow[m];
+        }
+        this.dopplerFft.forward(column);
+        for (let d = 0, at = 2 * r; d < loops; d++, at += 2 * samples) {
+          const re = (x[at] = column[2 * d]);
+          const im = (x[at + 1] = column[2 * d + 1]);
+          this.map[r * loops + d] += re * re + im * im;
+        }
+      }
+    }
+  }
+
+  /** A chirp's own mean holds part of each echo, so only the frame's mean is taken for the DC offset. */
+  private dechirp(x: Float64Array, reference: Float32Array): void {
+    const { samples, loops, rangeWindow, dopplerWindow } = this.plan;
+    const means = new Float64Array(2 * loops);
+    for (let m = 0; m < loops; m++) means.set(weightedMean(x, 2 * m * samples, 2, rangeWindow), 2 * m);
+    const [meanRe, meanIm] = weightedMean(means, 0, 2, dopplerWindow);
+    for (let at = 0; at < x.length; at += 2) {
+      const n = at % (2 * samples);
+      const re = x[at] - meanRe;
+      const im = x[at + 1] - meanIm;
+      x[at] = reference[n] * re + reference[n + 1] * im;
+      x[at + 1] = reference[n + 1] * re - reference[n] * im;
+    }
+  }
+
+  private writePeak(index: number, peak: Peak): void {
+    const { samples, loops, patch } = this.plan;
+    const { cells, power, noise, patches } = this.arrays;
+    const wrap = (cell: number, length: number): number => ((cell % length) + length) % length;
+    cells.set([peak.range, peak.doppler], 2 * index);
+    power[index] = peak.power;
+    noise[index] = peak.noise;
+    let to = index * (2 * patch.range + 1) * (2 * patch.doppler + 1) * this.cube.length * 2;
+    for (let r = peak.range - patch.range; r <= peak.range + patch.range; r++) {
+      for (let d = peak.doppler - patch.doppler; d <= peak.doppler + patch.doppler; d++) {
+        const at = 2 * (wrap(d, loops) * samples + wrap(r, samples));
+        for (const x of this.cube) {
+          patches[to++] = x[at];
+          patches[to++] = x[at + 1];
+        }
+      }
+    }
+  }
+}
