@@ -84,7 +84,8 @@ export class Adc {
   /** Stores one part (0 for I, 1 for Q) of a row, as the first or second `slot` of each value. */
   private store(words: Words, row: Float64Array, part: number, start: number, slot: number): void {
     const { whole } = this;
-    const [low, high] = this.limits;
+    const low = this.limits[0];
+    const high = this.limits[1];
     const offset = this.offsets[part];
     const stride = this.strides.sample;
     const shift = this.datatype.complex ? 1 : 0;

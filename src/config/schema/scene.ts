@@ -56,7 +56,9 @@ const extentSchema = z.strictObject({
   echoes: z.number().int().min(0).max(16).default(0),
 });
 
-const PERSON = { size: [0.5, 0.5, 1], speedSpread: 1, echoes: 2 };
+const person = z
+  .literal('person')
+  .transform(() => extentSchema.parse({ size: [0.5, 0.5, 1], speedSpread: 1, echoes: 2 }));
 
 const targetSchema = z
   .strictObject({
@@ -78,7 +80,7 @@ const targetSchema = z
     birth: z.number().default(0),
     death: z.number().optional(),
     swerling: z.literal([0, 1, 3]).default(0),
-    extent: z.preprocess((extent) => (extent === 'person' ? PERSON : extent), extentSchema).optional(),
+    extent: z.union([extentSchema, person]).optional(),
   })
   .superRefine(consistent(['position', 'range', 'waypoints']))
   .refine(({ birth, death = Infinity }) => death > birth, {
