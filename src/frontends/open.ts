@@ -1,8 +1,20 @@
 import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import type { FrameSource } from '../model/frame.js';
+import { checkLink } from './check-link.js';
+import { serialSource } from './serial.js';
+import { zeromqSource } from './zeromq.js';
 
 /** The front end that `source` names. Throws a ConfigError for a profile that it cannot deliver. */
 export function openSource(config: RadarConfig): FrameSource {
-  throw new ConfigError(`A source of type ${config.source?.type} is no front end.`);
+  const { source } = config;
+  checkLink(config);
+  switch (source?.type) {
+    case 'zeromq':
+      return zeromqSource(config, source);
+    case 'serial':
+      return serialSource(config, source);
+    default:
+      throw new ConfigError(`A source of type ${source?.type} is no front end.`);
+  }
 }
