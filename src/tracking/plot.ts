@@ -1,0 +1,104 @@
+import { DEGREE } from '../math/constants.js';
+import type { DetectionsMessage } from '../model/detections.js';
+import type { DetectionReference } from '../model/tracks.js';
+
+/** Places in a measurement vector: m, rad, rad and m/s. */
+export const RANGE = 0;
+export const AZIMUTH = 1;
+export const ELEVATION = 2;
+export const RATE = 3;
+
+/** What a filter is updated with: one return, or the centre of a body's returns. */
+export interface Plot {
+  /** NaN where the radar does not observe it. */
+  value: number[];
+  variance: number[];
+  /** Added to the log-likelihood of `value` to give the score of a hit. */
+  gain: number;
+  returns: Return[];
+}
+
+/** One detection. */
+export interface Return extends Plot {
+  reference: DetectionReference;
+  /** Unique among the returns in any branch's history. */
+  serial: number;
+  scan: number;
+  snr: number;
+  /** The probability that a track explains it. */
+  claimed: number;
+  /** Whether N-scan pruning has given it to a track for good. */
+  settled: boolean;
+  /** Scratch for the hypothesis step: `owner` holds while `stamp` is current. */
+  owner: number;
+  stamp: number;
+}
+
+export const MAX_DETECTIONS = 2048;
+
+/** No target follows the motion model more closely than these, and no two mounts agree more closely. */
+const LEAST_VARIANCE = [0.01, 0.1 * DEGREE, 0.1 * DEGREE, 0.02].map((sigma) => sigma ** 2);
+const LEAST_FUSED_VARIANCE = [0.05, 0.3 * DEGREE, 0.3 * DEGREE, 0.05].map((sigma) => sigma ** 2);
+
+/** Into [-period / 2, period / 2]. */
+export function wrap(value: number, period: number): number {
+  return Math.abs(value) <= period / 2 ? value : value - period * Math.round(value / period);
+}
+
+export const wrapAngle = (angle: number): number => wrap(angle, 2 * Math.PI);
+
+export const byRange = (a: Plot, b: Plot): number => a.value[RANGE] - b.value[RANGE];
+
+/** The first of the plots, sorted by range, at `range` or beyond. */
+export function firstFrom(plots: readonly Plot[], range: number): number {
+  let low = 0;
+  let high = plots.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (plots[middle].value[RANGE] < range) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The usable detections of a message. */
+export function returnsOf(message: DetectionsMessage, scan: number, fused: boolean): Return[] {
+  const least = fused ? LEAST_FUSED_VARIANCE : LEAST_VARIANCE;
+  const returns: Return[] = [];
+  message.detections.forEach(({ range, azimuth, elevation, rangeRate, variance: stated, snr }, detection) => {
+    const value = [
+      range,
+      wrapAngle((azimuth ?? NaN) * DEGREE),
+      (elevation ?? NaN) * DEGREE,
+      rangeRate ?? NaN,
+    ];
+    const variance = [
+      stated.range,
+      (stated.azimuth ?? NaN) * DEGREE ** 2,
+      (stated.elevation ?? NaN) * DEGREE ** 2,
+      stated.rangeRate ?? NaN,
+    ];
+    for (let axis = 0; axis < 4; axis++) {
+      if (!(Math.abs(value[axis]) < 1e9 && variance[axis] >= 0 && variance[axis] < 1e12)) value[axis] = NaN;
+      variance[axis] = Math.max(variance[axis], least[axis]);
+    }
+    if (!(value[RANGE] > 0)) return;
+    const single: Return = {
+      value,
+      variance,
+      gain: 0,
+      returns: [],
+      reference: { sensor: message.sensor, frame: message.frame, detection },
+      serial: 0,
+      scan,
+      snr: Number.isFinite(snr) ? snr : 0,
+      claimed: 0,
+      settled: false,
+      owner: -1,
+      stamp: -1,
+    };
+    single.returns = [single];
+    returns.push(single);
+  });
+  return returns;
+}
