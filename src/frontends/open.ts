@@ -2,6 +2,7 @@ import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import type { FrameSource } from '../model/frame.js';
 import { checkLink } from './check-link.js';
+import { fileSource } from './file.js';
 import { serialSource } from './serial.js';
 import { zeromqSource } from './zeromq.js';
 
@@ -10,6 +11,8 @@ export function openSource(config: RadarConfig): FrameSource {
   const { source } = config;
   checkLink(config);
   switch (source?.type) {
+    case 'file':
+      return fileSource(config, source);
     case 'zeromq':
       return zeromqSource(config, source);
     case 'serial':

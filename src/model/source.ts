@@ -48,6 +48,9 @@ export interface FileSettings {
   type: 'file';
   path: string;
   loop: boolean;
+  /** For a TI capture: the .cfg that it was made with, and the board. */
+  cfg?: string;
+  board?: string;
 }
 
 export type SourceSettings = { type: 'simulator' } | FileSettings | ZeromqSettings | SerialSettings;

@@ -98,7 +98,13 @@ const serialSchema = z
 
 export const sourceSchema = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('simulator') }),
-  z.strictObject({ type: z.literal('file'), path: filePath, loop: z.boolean().default(false) }),
+  z.strictObject({
+    type: z.literal('file'),
+    path: filePath,
+    loop: z.boolean().default(false),
+    cfg: filePath.optional(),
+    board: z.string().optional(),
+  }),
   zeromqSchema,
   serialSchema,
 ]) satisfies z.ZodType<SourceSettings>;

@@ -1,0 +1,77 @@
+// Recordings that are spread over several files.
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { malformed } from '../../formats/malformed.js';
+import type { Recording } from './recording.js';
+import { openSigmf } from './sigmf.js';
+
+/** How TI's tools name the pieces of a long capture: adc_data_Raw_0.bin, or adc_data_0.bin once reordered. */
+export const CAPTURE_PIECE = /^(.*_Raw_|adc_data_)(\d+)(\.bin)$/i;
+
+/** Sorted with numbers by value, and without hidden files. Empty if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    const names = readdirSync(folder).filter((name) => !name.startsWith('.'));
+    const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(16, '0'));
+    return names.sort((a, b) => (padded(a) < padded(b) ? -1 : 1));
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * All pieces of the capture that `path` belongs to. Frames straddle the pieces, so none but the first can be
+ * read alone, and nothing after a missing one.
+ */
+export function capturePieces(path: string): { paths: string[]; warning?: string } {
+  const [, stem, asked] = CAPTURE_PIECE.exec(basename(path)) ?? [];
+  if (stem === undefined) return { paths: [path] };
+  const pieces = namesIn(dirname(path)).flatMap((name) => {
+    const [, itsStem, number] = CAPTURE_PIECE.exec(name) ?? [];
+    return itsStem === stem ? [{ path: join(dirname(path), name), number: Number(number) }] : [];
+  });
+  if (pieces[0]?.number !== 0) {
+    const warning = `${stem}0.bin is missing, so ${path} is read alone. If it is a later piece, its frames are out of step.`;
+    return { paths: [path], warning: /_Raw_$/i.test(stem) ? warning : undefined };
+  }
+  const paths = pieces.filter(({ number }, i) => number === i).map((piece) => piece.path);
+  const missing = `${stem}${paths.length}.bin is missing from the capture, so the pieces after it`;
+  if (Number(asked) >= paths.length) throw malformed(path, `${missing} are out of step`);
+  if (paths.length < pieces.length) return { paths, warning: `${missing} are left out.` };
+  const later = `${path} is one piece of a capture, which is read whole, from ${stem}0.bin.`;
+  return { paths, warning: Number(asked) > 0 ? later : undefined };
+}
+
+/** The files that `record.samples` rotated through, as one recording. */
+export async function openSigmfSeries(folder: string, paths: string[]): Promise<Recording> {
+  const first = await openSigmf(paths[0]);
+  let [current, done, total, closed] = [first, 0, 0, false];
+  for (const path of paths) {
+    const part = await openSigmf(path);
+    total += part.progress().total ?? 0;
+    if (!('id' in part.settings) || !isDeepStrictEqual(part.settings, first.settings))
+      throw malformed(
+        folder,
+        `it holds different recordings, such as ${paths[0]} and ${path === paths[0] ? paths[1] : path}. Name one`,
+      );
+  }
+  return {
+    ...first,
+    name: folder,
+    async *frames(config, reports) {
+      for (const path of paths) {
+        await current.close();
+        done += current.progress().done;
+        current = await openSigmf(path);
+        if (closed) return;
+        yield* current.frames(config, reports);
+      }
+    },
+    progress: () => ({ done: done + current.progress().done, total }),
+    close() {
+      closed = true;
+      return current.close();
+    },
+  };
+}
