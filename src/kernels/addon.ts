@@ -1,15 +1,105 @@
-import type { KernelName } from './chain-plan.js';
+/** Loads the SIMD addon, and chooses a kernel. */
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { CfarPlan } from './cfar-plan.js';
+import type { ChainOutput, ChainPlan, KernelName } from './chain-plan.js';
+
+/** Raise this, and its twin in native/binding/addon.cc, when an older binary would no longer do. */
+const INTERFACE_VERSION = 1;
+
+export interface AddonChain {
+  run(frame: Uint8Array): Promise<void>;
+  runSync(frame: Uint8Array): void;
+  /** Copies the last run's peaks into the arrays. */
+  collect(
+    cells: Int32Array,
+    power: Float32Array,
+    noise: Float32Array,
+    patches: Float32Array,
+  ): Pick<ChainOutput, 'count' | 'overflow' | 'finite' | 'bursts' | 'clipped'> & ChainOutput['seconds'];
+  copyMap(map: Float32Array): void;
+}
+
+/** native/binding/addon.cc */
+export interface Addon {
+  version: number;
+  /** Those that this processor can run, fastest first. */
+  kernels: KernelName[];
+  Chain: new (kernel: KernelName, plan: ChainPlan, cfar: CfarPlan & { roundingFloor: number }) => AddonChain;
+  fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
+  matrixProduct(
+    kernel: KernelName,
+    a: Float32Array,
+    b: Float32Array,
+    rows: number,
+    inner: number,
+    columns: number,
+    out: Float32Array,
+  ): void;
+}
+
+interface Loaded {
+  addon?: Addon;
+  /** Why there is none. */
+  failure?: string;
+}
+
+/** CHIRPD_ADDON names another build, such as a sanitized or a cross-compiled one. */
+function candidates(): string[] {
+  if (process.env.CHIRPD_ADDON) return [resolve(process.env.CHIRPD_ADDON)];
+  return ['build/Release', `prebuilds/${process.platform}-${process.arch}`].map((folder) =>
+    fileURLToPath(new URL(`../../${folder}/chirpd.node`, import.meta.url)),
+  );
+}
+
+function findAddon(): Loaded {
+  let failure = 'is not built';
+  for (const path of candidates().filter((candidate) => existsSync(candidate))) {
+    try {
+      const addon = createRequire(import.meta.url)(path) as Addon;
+      if (addon.version === INTERFACE_VERSION) return { addon };
+      failure = `at ${path} is from another version of chirpd`;
+    } catch (error) {
+      failure = `did not load (${String(error).split('\n')[0]})`;
+    }
+  }
+  return { failure };
+}
+
+let loaded: Loaded | undefined;
+const load = (): Loaded => (loaded ??= findAddon());
 
 /** The kernels that can run here, fastest first. The last is always `js`. */
 export function availableKernels(): KernelName[] {
-  return ['js'];
+  return [...(load().addon?.kernels ?? []), 'js'];
 }
 
+/** The one that CHIRPD_KERNEL names, if it can run here; else the fastest. */
 export function activeKernel(): KernelName {
-  return availableKernels()[0];
+  const kernels = availableKernels();
+  return kernels.find((kernel) => kernel === process.env.CHIRPD_KERNEL?.trim().toLowerCase()) ?? kernels[0];
+}
+
+/** The addon, for a native kernel that can run here. */
+export function addonFor(kernel: KernelName): Addon {
+  const { addon } = load();
+  if (addon?.kernels.includes(kernel)) return addon;
+  throw new RangeError(`The ${kernel} kernel cannot run here. These can: ${availableKernels().join(', ')}.`);
 }
 
 /** What to tell the user when the kernel is not the one they would want. */
 export function kernelWarning(): string | undefined {
-  return 'The SIMD addon is not built, so the slow TypeScript kernels run instead.';
+  const { failure } = load();
+  if (failure) {
+    return (
+      `The SIMD addon ${failure}, so the slow TypeScript kernels run instead. For the fast ones, install a ` +
+      'C++ compiler (on Debian: apt install g++ make python3) and run `npm rebuild chirpd`, or ' +
+      '`npm run build:addon` in a checkout.'
+    );
+  }
+  const wanted = process.env.CHIRPD_KERNEL?.trim().toLowerCase();
+  if (!wanted || wanted === activeKernel()) return undefined;
+  return `CHIRPD_KERNEL is ${wanted}, but this machine has ${availableKernels().join(', ')}. Using ${activeKernel()}.`;
 }

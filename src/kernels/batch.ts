@@ -1,6 +1,10 @@
 /** Cube-sized work for the library. Float32Array data runs on the addon; Float64Array keeps double precision. */
 import type { FloatArray } from '../math/complex.js';
 import { createFft } from '../math/fft.js';
+import { activeKernel, addonFor } from './addon.js';
+
+/** The addon's longest transform. */
+const LONGEST_ROW = 2 ** 22;
 
 /** Transforms each row of `length` interleaved complex values, in place. The inverse divides by `length`. */
 export function fftRows(
@@ -8,10 +12,15 @@ export function fftRows(
   length: number,
   direction: 'forward' | 'inverse' = 'forward',
 ): void {
-  const fft = createFft(length);
-  if (data.length % (2 * length)) {
+  if (!Number.isInteger(length) || length < 1 || data.length % (2 * length)) {
     throw new RangeError(`${data.length} numbers are not whole rows of ${length} complex values.`);
   }
+  const kernel = activeKernel();
+  if (data instanceof Float32Array && kernel !== 'js' && length <= LONGEST_ROW) {
+    addonFor(kernel).fftRows(kernel, data, length, direction === 'inverse');
+    return;
+  }
+  const fft = createFft(length);
   const row = new Float64Array(2 * length);
   for (let at = 0; at < data.length; at += row.length) {
     row.set(data.subarray(at, at + row.length));
@@ -32,6 +41,11 @@ export function matrixProduct<Data extends FloatArray>(
     );
   }
   const out = new (a instanceof Float32Array ? Float32Array : Float64Array)(2 * rows * columns) as Data;
+  const kernel = activeKernel();
+  if (a instanceof Float32Array && b instanceof Float32Array && kernel !== 'js') {
+    addonFor(kernel).matrixProduct(kernel, a, b, rows, inner, columns, out as Float32Array);
+    return out;
+  }
   const sum = new Float64Array(2 * columns);
   for (let i = 0; i < rows; i++) {
     sum.fill(0);

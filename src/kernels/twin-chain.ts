@@ -4,6 +4,7 @@ import { type CfarPlan, planCfar } from './cfar-plan.js';
 import { type Chain, type ChainOutput, type ChainPlan, rangeCellsOf } from './chain-plan.js';
 import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
 import { findPeaks, type Peak } from './twin-cfar.js';
+import { measureLevels } from './twin-clipping.js';
 import { unpackChannel } from './twin-unpack.js';
 
 /** Σ weights · x / Σ weights over complex values `stride` numbers apart. */
@@ -63,11 +64,8 @@ export class TwinChain implements Chain {
     const { plan, cube, map } = this;
     checkFrame(plan, frame);
     const start = performance.now();
-    let amplitude = 0;
-    cube.forEach((x, channel) => {
-      unpackChannel(plan, frame, channel, x);
-      for (let i = 0; i < x.length; i++) amplitude = Math.max(amplitude, Math.abs(x[i]));
-    });
+    cube.forEach((x, channel) => unpackChannel(plan, frame, channel, x));
+    const { amplitude, clipped } = measureLevels(plan, cube);
     this.transform();
     const transformed = performance.now();
 
@@ -81,7 +79,7 @@ export class TwinChain implements Chain {
       overflow: peaks.length - count,
       finite,
       bursts: 0,
-      clipped: 0,
+      clipped: finite ? clipped : 0,
       powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
       seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
     };

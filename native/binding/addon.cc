@@ -1,0 +1,209 @@
+// The addon as JavaScript sees it: the Addon interface in src/kernels/addon.ts.
+#include "../kernels/chain.h"
+#include "../kernels/denormals.h"
+#include "arguments.h"
+
+namespace chirpd {
+namespace {
+
+// Raise this, and its twin in src/kernels/addon.ts, when an older binary would no longer do.
+constexpr int kInterfaceVersion = 1;
+
+ChainPlan planOf(const Fields& in, const Fields& cfar) {
+  ChainPlan plan;
+  plan.samples = in.integer("samples");
+  plan.receivers = in.integer("receivers");
+  plan.loops = in.integer("loops");
+  plan.slots = in.integer("slots");
+  plan.firstSlot = in.integer("firstSlot");
+  plan.slotCount = in.integer("slotCount");
+  const bool complex = in.flag("complex");
+  const int order = complex ? in.choice("iq", {"iq", "qi", "iiqq", "qqii"}) : 0;
+  plan.format = {
+      static_cast<Scalar>(in.choice("scalar", {"i8", "u8", "i16", "u16", "i32", "u32", "f32", "f64"})),
+      complex, in.flag("bigEndian"), order % 2 == 1, order >= 2};
+  plan.chirpStride = in.fields("strides").integer("chirp");
+  plan.rxStride = in.fields("strides").integer("rx");
+  plan.sampleStride = in.fields("strides").integer("sample");
+  if (in.has("reference")) plan.reference = in.array<float>("reference");
+  plan.rangeWindow = in.array<float>("rangeWindow");
+  plan.dopplerWindow = in.array<float>("dopplerWindow");
+  plan.conjugate = in.flag("conjugate");
+  plan.removeStatic = in.flag("removeStatic");
+  plan.repairBursts = in.flag("repairBursts");
+  plan.threads = in.has("threads") ? in.integer("threads") : 1;
+  plan.firstCell = in.integer("firstCell");
+  plan.lastCell = in.integer("lastCell", -1);
+  plan.maxPeaks = in.integer("maxPeaks");
+  plan.patchRange = in.fields("patch").integer("range");
+  plan.patchDoppler = in.fields("patch").integer("doppler");
+
+  plan.roundingFloor = cfar.number("roundingFloor");
+  plan.cfar = {static_cast<CfarMethod>(in.fields("cfar").choice(
+                   "method", {"cell-averaging", "greatest-of", "smallest-of", "ordered-statistic"})),
+               cfar.array<int32_t>("offsets"),
+               cfar.array<int32_t>("spans"),
+               cfar.array<int32_t>("trainingColumns"),
+               cfar.array<int32_t>("rangeNeighbours"),
+               cfar.array<int32_t>("dopplerNeighbours"),
+               cfar.array<float>("factors"),
+               cfar.array<float>("noiseScales"),
+               cfar.array<float>("trainingGains")};
+  return plan;
+}
+
+const Kernel& kernelOf(Napi::Value name) { return kernelNamed(textOf(name, "kernel")); }
+
+class ChainObject : public Napi::ObjectWrap<ChainObject> {
+ public:
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(
+        env, "Chain",
+        {InstanceMethod<&ChainObject::run>("run"), InstanceMethod<&ChainObject::runSync>("runSync"),
+         InstanceMethod<&ChainObject::collect>("collect"), InstanceMethod<&ChainObject::copyMap>("copyMap")});
+  }
+
+  explicit ChainObject(const Napi::CallbackInfo& info)
+      : ObjectWrap(info), chain_(planOf({info[1], "plan"}, {info[2], "cfar"}), kernelOf(info[0])) {
+    Napi::MemoryManagement::AdjustExternalMemory(info.Env(), chain_.bytes());
+  }
+
+  void Finalize(Napi::Env env) override {
+    Napi::MemoryManagement::AdjustExternalMemory(env, -static_cast<int64_t>(chain_.bytes()));
+  }
+
+ private:
+  // Keeps the chain and the frame from being collected while it runs.
+  class Run : public Napi::AsyncWorker {
+   public:
+    Run(ChainObject& owner, Napi::Object frame, const uint8_t* bytes)
+        : AsyncWorker(frame.Env(), "chirpd.chain"),
+          done(Napi::Promise::Deferred::New(frame.Env())),
+          owner_(owner),
+          keptOwner_(Napi::Persistent(owner.Value())),
+          keptFrame_(Napi::Persistent(frame)),
+          bytes_(bytes) {}
+
+    const Napi::Promise::Deferred done;
+
+   private:
+    void Execute() override { owner_.chain_.run(bytes_); }
+    void OnOK() override {
+      owner_.busy_ = false;
+      owner_.chain_.keepMap();
+      done.Resolve(Env().Undefined());
+    }
+    void OnError(const Napi::Error& error) override {
+      owner_.busy_ = false;
+      done.Reject(error.Value());
+    }
+
+    ChainObject& owner_;
+    Napi::ObjectReference keptOwner_, keptFrame_;
+    const uint8_t* bytes_;
+  };
+
+  void requireIdle(Napi::Env env) const {
+    if (busy_) throw Napi::Error::New(env, "A chain takes one frame at a time: wait for the one before.");
+  }
+
+  const uint8_t* frameOf(const Napi::CallbackInfo& info) const {
+    requireIdle(info.Env());
+    return arrayOf<uint8_t>(info[0], "frame", chain_.plan().frameBytes());
+  }
+
+  Napi::Value run(const Napi::CallbackInfo& info) {
+    const uint8_t* bytes = frameOf(info);
+    // It deletes itself.
+    Run* run = new Run(*this, info[0].As<Napi::Object>(), bytes);
+    run->Queue();
+    busy_ = true;
+    return run->done.Promise();
+  }
+
+  void runSync(const Napi::CallbackInfo& info) {
+    chain_.run(frameOf(info));
+    chain_.keepMap();
+  }
+
+  // Results reach JavaScript's arrays only here, on its own thread, where nothing can detach them meanwhile.
+  Napi::Value collect(const Napi::CallbackInfo& info) {
+    requireIdle(info.Env());
+    const double most = chain_.plan().maxPeaks;
+    const size_t patchFloats = chain_.plan().patchFloats();
+    int32_t* cells = arrayOf<int32_t>(info[0], "cells", 2 * most);
+    float* power = arrayOf<float>(info[1], "power", most);
+    float* noise = arrayOf<float>(info[2], "noise", most);
+    float* patches = arrayOf<float>(info[3], "patches", most * patchFloats);
+    const ChainResult& result = chain_.result();
+    const size_t count = std::min(result.peaks.size(), 2 * result.patches.size() / patchFloats);
+    for (size_t i = 0; i < count; i++) {
+      cells[2 * i] = result.peaks[i].range;
+      cells[2 * i + 1] = result.peaks[i].doppler;
+      power[i] = result.peaks[i].power;
+      noise[i] = result.peaks[i].noise;
+    }
+    if (count) std::memcpy(patches, result.patches.data(), count * patchFloats * sizeof(float));
+
+    Napi::Object summary = Napi::Object::New(info.Env());
+    summary["count"] = count;
+    summary["overflow"] = result.overflow;
+    summary["finite"] = result.finite;
+    summary["bursts"] = result.bursts;
+    summary["clipped"] = result.clipped;
+    summary["transform"] = result.transformSeconds;
+    summary["cfar"] = result.cfarSeconds;
+    return summary;
+  }
+
+  void copyMap(const Napi::CallbackInfo& info) {
+    chain_.copyMap(arrayOf<float>(info[0], "map", 1.0 * chain_.plan().rangeCells() * chain_.plan().loops));
+  }
+
+  Chain chain_;
+  bool busy_ = false;
+};
+
+void fftRows(const Napi::CallbackInfo& info) {
+  const Kernel& kernel = kernelOf(info[0]);
+  const Span<float> data = arrayOf<float>(info[1], "data");
+  const size_t length = integerOf(info[2], "length", 1);
+  if (length > 1 << 22 || data.size % (2 * length)) {
+    throw Napi::RangeError::New(info.Env(), "data must hold whole rows of at most 4194304 complex values.");
+  }
+  if (data.size == 0) return;
+  // Callers mostly repeat one length.
+  thread_local std::unique_ptr<FftPlan> plan;
+  if (!plan || static_cast<size_t>(plan->length) != length) plan = std::make_unique<FftPlan>(length);
+  const AlignedFloats scratch(kernel.rowScratch(*plan));
+  const bool inverse = info[3].ToBoolean();
+  const FlushDenormals flush;
+  kernel.fftRows(*plan, data.data, data.size / (2 * length), inverse, scratch.data());
+}
+
+void matrixProduct(const Napi::CallbackInfo& info) {
+  const Kernel& kernel = kernelOf(info[0]);
+  const int rows = integerOf(info[3], "rows"), inner = integerOf(info[4], "inner");
+  const int columns = integerOf(info[5], "columns");
+  const float* a = arrayOf<float>(info[1], "a", 2.0 * rows * inner);
+  const float* b = arrayOf<float>(info[2], "b", 2.0 * inner * columns);
+  float* out = arrayOf<float>(info[6], "out", 2.0 * rows * columns);
+  const FlushDenormals flush;
+  if (inner > 0) kernel.matrixProduct(a, b, rows, inner, columns, out);
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  Napi::Array names = Napi::Array::New(env);
+  for (const Kernel* kernel : availableKernels()) names[names.Length()] = kernel->name;
+  exports["version"] = kInterfaceVersion;
+  exports["kernels"] = names;
+  exports["Chain"] = ChainObject::define(env);
+  exports["fftRows"] = Napi::Function::New(env, fftRows);
+  exports["matrixProduct"] = Napi::Function::New(env, matrixProduct);
+  return exports;
+}
+
+}  // namespace
+}  // namespace chirpd
+
+NAPI_MODULE_INIT() { return Napi::RegisterModule(env, exports, chirpd::initialise); }

@@ -1,0 +1,117 @@
+#include "chain.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "denormals.h"
+
+namespace chirpd {
+namespace {
+
+ChainPlan checked(ChainPlan plan) {
+  plan.check();
+  return plan;
+}
+
+double now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+// As in src/kernels/twin-clipping.ts.
+constexpr size_t kLeastPileUp = 4;
+
+bool isFullScale(double value, bool floating) {
+  if (!(value > 0)) return false;
+  const double scale = std::exp2(std::ceil(std::log2(value)));
+  return scale >= 128 ? value >= scale - std::max(1.0, scale / 512)
+                      : floating && scale == 1 && value >= 127.0 / 128;
+}
+
+}  // namespace
+
+Chain::Chain(ChainPlan plan, const Kernel& kernel)
+    : plan_(checked(std::move(plan))),
+      kernel_(kernel),
+      team_(plan_.threads),
+      cube_(plan_, kernel, team_),
+      map_(plan_, kernel),
+      keptMap_(plan_, kernel),
+      finder_(plan_, kernel, team_),
+      planes_(plan_, kernel),
+      repair_(plan_, kernel) {}
+
+void Chain::run(const uint8_t* frame) {
+  const FlushDenormals flush;
+  const double start = now();
+  const std::vector<Sheet> sheets = cube_.sheetsOf(frame);
+  const Extremes extremes = cube_.transform(sheets);
+  result_.finite = cube_.sumPower(map_.map);
+  planes_.forget();
+  result_.clipped = result_.finite ? countClipped(sheets, extremes) : 0;
+  result_.bursts = 0;
+  if (result_.finite && plan_.repairBursts && !plan_.isEcho() && repair_.suspects(cube_)) {
+    planes_.unpack(sheets);
+    result_.bursts = repair_.repair(planes_);
+    if (result_.bursts > 0) {
+      cube_.transform(planes_.sheetsLike(sheets));
+      result_.finite = cube_.sumPower(map_.map);
+    }
+  }
+  const double transformed = now();
+
+  result_.peaks.clear();
+  result_.overflow = 0;
+  if (result_.finite) {
+    const double amplitude = std::max(-extremes.least, extremes.greatest);
+    const auto& peaks =
+        finder_.find(map_.map, static_cast<float>(plan_.roundingFloor * amplitude * amplitude));
+    result_.peaks.assign(peaks.begin(), peaks.begin() + std::min<size_t>(peaks.size(), plan_.maxPeaks));
+    result_.overflow = peaks.size() - result_.peaks.size();
+  }
+  cutPatches();
+  result_.transformSeconds = transformed - start;
+  result_.cfarSeconds = now() - transformed;
+}
+
+size_t Chain::countClipped(const std::vector<Sheet>& sheets, Extremes extremes) {
+  const Scalar scalar = plan_.format.scalar;
+  const bool floating = scalar == Scalar::kF32 || scalar == Scalar::kF64;
+  const bool isUnsigned = scalar == Scalar::kU8 || scalar == Scalar::kU16 || scalar == Scalar::kU32;
+  const auto pileAt = [&](float rail) {
+    planes_.unpack(sheets);
+    const size_t count = planes_.countEqual(rail);
+    return count >= kLeastPileUp ? count : 0;
+  };
+  const bool low =
+      isUnsigned ? extremes.least == 0 && extremes.greatest > 0 : isFullScale(-extremes.least, floating);
+  return (low ? pileAt(extremes.least) : 0) +
+         (isFullScale(extremes.greatest, floating) ? pileAt(extremes.greatest) : 0);
+}
+
+void Chain::cutPatches() {
+  const size_t size = plan_.patchFloats() / 2;
+  const int channels = plan_.channels(), across = 2 * plan_.patchDoppler + 1;
+  if (result_.patches.size() < size * result_.peaks.size())
+    result_.patches.resize(size * result_.peaks.size());
+  const auto wrap = [](int cell, int length) { return (cell % length + length) % length; };
+  team_.share(result_.peaks.size(), [&](int index, int) {
+    const Peak& peak = result_.peaks[index];
+    const int doppler = wrap(peak.doppler - plan_.patchDoppler, plan_.loops);
+    std::complex<float>* out = &result_.patches[index * size];
+    for (int offset = -plan_.patchRange; offset <= plan_.patchRange; offset++, out += across * channels) {
+      const int range = wrap(peak.range + offset, plan_.samples);
+      for (int channel = 0; channel < channels; channel++) {
+        cube_.readRow(channel, range, doppler, across, out + channel, channels);
+      }
+    }
+  });
+}
+
+void Chain::copyMap(float* out) const {
+  for (int range = 0; range < plan_.rangeCells(); range++) {
+    out = std::copy_n(keptMap_.map.row(range), plan_.loops, out);
+  }
+}
+
+}  // namespace chirpd

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "bursts.h"
+#include "cube.h"
+#include "peaks.h"
+
+namespace chirpd {
+
+struct ChainResult {
+  // At most maxPeaks.
+  std::vector<Peak> peaks;
+  std::vector<std::complex<float>> patches;
+  size_t overflow = 0, clipped = 0, bursts = 0;
+  bool finite = true;
+  double transformSeconds = 0, cfarSeconds = 0;
+};
+
+// Raw bytes in, CFAR peaks and the cells around them out. One frame at a time.
+class Chain {
+ public:
+  // Throws std::invalid_argument for a plan that does not hold together.
+  Chain(ChainPlan plan, const Kernel& kernel);
+
+  const ChainPlan& plan() const { return plan_; }
+  // `frame` holds plan().frameBytes(), at any alignment.
+  void run(const uint8_t* frame);
+  const ChainResult& result() const { return result_; }
+
+  // Makes the last run's power map the one that copyMap reads, which it may do while the next frame runs.
+  void keepMap() { std::swap(map_, keptMap_); }
+  void copyMap(float* out) const;
+
+  size_t bytes() const { return cube_.bytes(); }
+
+ private:
+  size_t countClipped(const std::vector<Sheet>& sheets, Extremes extremes);
+  void cutPatches();
+
+  const ChainPlan plan_;
+  const Kernel& kernel_;
+  Team team_;
+  Cube cube_;
+  MapStore map_, keptMap_;
+  PeakFinder finder_;
+  Planes planes_;
+  BurstRepair repair_;
+  ChainResult result_;
+};
+
+}  // namespace chirpd

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "aligned.h"
+#include "chain_plan.h"
+#include "team.h"
+
+namespace chirpd {
+
+// The range-Doppler spectra of a frame's channels, and their power.
+class Cube {
+ public:
+  Cube(const ChainPlan& plan, const Kernel& kernel, Team& team);
+
+  // The sheets of a frame, as the plan lays it out.
+  std::vector<Sheet> sheetsOf(const uint8_t* frame) const;
+  // Returns the extremes of the raw values.
+  Extremes transform(const std::vector<Sheet>& sheets);
+  // Writes the power summed over the channels. Returns false if any of it is not finite.
+  bool sumPower(const PowerMap& map);
+
+  // Writes `count` Doppler cells from `doppler` on, with the wrap, to out[0], out[step], ...
+  void readRow(int channel, int range, int doppler, int count, std::complex<float>* out, size_t step) const;
+
+  size_t bytes() const { return sizeof(float) * (spectra_.size() + sums_.size()); }
+
+ private:
+  const ChainPlan& plan_;
+  const Kernel& kernel_;
+  Team& team_;
+  TransformTables tables_;
+  // Floats in the power of one sheet; its spectrum has twice as many.
+  size_t sheetFloats_;
+  int groups_;
+  // Where each Doppler cell, and the one opposite, lies within a range position.
+  std::vector<size_t> dopplerOffsets_, mirrorOffsets_;
+  AlignedFloats spectra_, sums_, unfolded_;
+  std::vector<AlignedFloats> scratch_;
+};
+
+}  // namespace chirpd

@@ -1,0 +1,150 @@
+// The vector routines, as one table for each instruction set, and the jobs that they take.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fft_plan.h"
+
+namespace chirpd {
+
+// Floats to spare after an array that vector loops may run past.
+constexpr int kOverrun = 64;
+
+enum class Scalar { kI8, kU8, kI16, kU16, kI32, kU32, kF32, kF64 };
+enum class CfarMethod { kCellAveraging, kGreatestOf, kSmallestOf, kOrderedStatistic };
+
+inline size_t bytesOf(Scalar scalar) {
+  constexpr size_t kBytes[] = {1, 1, 2, 2, 4, 4, 4, 8};
+  return kBytes[static_cast<int>(scalar)];
+}
+
+struct SampleFormat {
+  Scalar scalar;
+  bool complex;
+  bool bigEndian;
+  // Q comes before I.
+  bool swapped;
+  // Two samples are stored as I0 I1 Q0 Q1.
+  bool paired;
+};
+
+// The loops × samples complex values that one 2-D transform takes. Real channels go two at a time, as the
+// real and imaginary parts, which halves their cost.
+struct Sheet {
+  const uint8_t* data;
+  SampleFormat format;
+  int loops, samples;
+  // These count samples. `second` is the start of the imaginary part, for a real format.
+  size_t first, second, loopStride, sampleStride;
+  // 1; −1 to conjugate; 0 for a real channel with no partner.
+  float imaginaryGain;
+};
+
+struct Extremes {
+  float least, greatest;
+};
+
+// What every sheet of a chain shares. A spectrum is [Doppler block][range position][re, im][lane]: a block is
+// one vector of Doppler cells, and range cell r lies at rangeFft.position[r].
+struct TransformTables {
+  TransformTables(int samples, int loops) : rangeFft(samples), dopplerFft(loops) {}
+
+  FftPlan rangeFft, dopplerFft;
+  // Range positions in a block, padding included.
+  ptrdiff_t pitch = 0;
+  std::vector<float> rangeWindow, dopplerWindow;
+  // The range window over its sum, by block of samples. Lanes that repeat an earlier block's hold 0.
+  std::vector<float> meanWeights;
+  // dopplerFft.position, padded to whole blocks with the number of loops.
+  std::vector<int> dopplerRows;
+  // For echoes: the range window times the reference.
+  std::vector<std::complex<float>> dechirpWindow;
+  // The Doppler spectrum of a static return, 1 in cell 0, padded to whole blocks.
+  std::vector<std::complex<float>> staticSpectrum;
+  bool removeStatic = false;
+};
+
+struct TransformJob {
+  const TransformTables* tables;
+  Sheet sheet;
+  // The sheet that this thread will take next, to be fetched meanwhile; or null.
+  const Sheet* next;
+  float* spectrum;
+  // [Doppler block][range position][lane]. It is added to, unless `firstOfSum`.
+  float* power;
+  bool firstOfSum;
+  float* scratch;
+};
+
+// [range cell][Doppler cell], with a margin on each side of a row into which it wraps.
+struct PowerMap {
+  float* row(int range) const { return origin + range * stride; }
+  float* origin;
+  ptrdiff_t stride;
+  int loops, margin;
+};
+
+struct MergeJob {
+  const TransformTables* tables;
+  // `count` sums of power, `stride` floats apart, as the transform leaves them.
+  const float* sums;
+  size_t stride;
+  int count;
+  PowerMap map;
+};
+
+// One range cell's CFAR. Training cell i of Doppler cell d is training[d + offsets[i]].
+struct ScreenJob {
+  const float *power, *training;
+  const ptrdiff_t* offsets;
+  int loops, count, rank;
+  CfarMethod method;
+  float factor;
+};
+
+struct Kernel {
+  const char* name;
+  // Floats in a vector.
+  int width;
+
+  // Windows, both FFTs and power. Returns the extremes of the raw values.
+  Extremes (*transform)(const TransformJob& job);
+  // Adds up range cells `begin` to `end`. Returns false if a power is not finite.
+  bool (*merge)(const MergeJob& job, int begin, int end);
+  // out[d] = (row[d] + mirror[−d]) / 2: the power of two real channels from that of their joint transform.
+  void (*fold)(const float* row, const float* mirror, int loops, float* out);
+  // Fills a row's margins.
+  void (*wrap)(const PowerMap& map, int range);
+  // Lists the Doppler cells that may pass the threshold, and returns their number. It misses none.
+  int (*screen)(const ScreenJob& job, int* cells);
+
+  // To [loop][sample] floats, without the sheet's gain. `scratch` holds `loops` complex vectors.
+  void (*unpack)(const Sheet& sheet, float* re, float* im, float* scratch);
+  size_t (*countEqual)(const float* values, size_t count, float value);
+  // out[n] = Σ taps[k] · x[n + k], for n under `count`. It runs on by up to kOverrun values.
+  void (*correlate)(const float* re, const float* im, const std::complex<float>* taps, int tapCount,
+                    int count, float* outRe, float* outIm);
+
+  // In place on interleaved rows. `scratch` holds rowScratch() floats.
+  void (*fftRows)(const FftPlan& plan, float* data, size_t rows, bool inverse, float* scratch);
+  void (*matrixProduct)(const float* a, const float* b, size_t rows, size_t inner, size_t columns,
+                        float* out);
+
+  size_t blocksOf(size_t count) const { return (count + width - 1) / width; }
+  size_t rowScratch(const FftPlan& plan) const { return 2 * width * (plan.length + width + plan.scratch()); }
+  size_t transformScratch(const TransformTables& tables) const {
+    const size_t loops = tables.dopplerFft.length;
+    return 2 * width *
+           (loops + 1 + 2 * blocksOf(loops) + tables.rangeFft.scratch() + tables.dopplerFft.scratch());
+  }
+};
+
+// Those that this processor can run, fastest first.
+std::vector<const Kernel*> availableKernels();
+// Throws std::invalid_argument for one that it cannot.
+const Kernel& kernelNamed(const std::string& name);
+
+}  // namespace chirpd

@@ -1,0 +1,123 @@
+// The power map, and the part of the CFAR that visits every cell of it.
+#pragma once
+
+#include "vector.h"
+
+namespace chirpd {
+namespace {
+
+bool merge(const MergeJob& job, int begin, int end) {
+  const PowerMap map = job.map;
+  const size_t blockStride = job.tables->pitch * kWidth, stride = job.stride;
+  const int count = job.count;
+  Ints broken{};
+  for (int range = begin; range < end; range++) {
+    const float* from = job.sums + static_cast<size_t>(job.tables->rangeFft.position[range]) * kWidth;
+    float* row = map.row(range);
+    for (int cell = 0; cell < map.loops; cell += kWidth, from += blockStride) {
+      Floats sum = load(from);
+      for (int i = 1; i < count; i++) sum += load(from + i * stride);
+      store(row + cell, sum);
+      // Only infinity and NaN leave bits set.
+      broken |= (Ints)(sum - sum);
+    }
+  }
+  return !any(broken);
+}
+
+void fold(const float* row, const float* mirror, int loops, float* out) {
+  for (int cell = 0; cell < loops; cell += kWidth) {
+    const Floats reversed = load(mirror + loops - cell - (kWidth - 1));
+    store(out + cell, (load(row + cell) + shuffle<Exchange<kWidth - 1>>(reversed, reversed)) * 0.5f);
+  }
+  out[0] = (row[0] + mirror[0]) * 0.5f;
+}
+
+void wrap(const PowerMap& map, int range) {
+  float* row = map.row(range);
+  for (int i = 0; i < map.margin; i += kWidth) {
+    store(row + map.loops + i, load(row + i));
+    store(row - i - kWidth, load(row + map.loops - i - kWidth));
+  }
+}
+
+// Vectors screened together, to share the work of finding each training cell.
+constexpr int kScreened = 4;
+
+// A cell tops the training cell of a rank when no more than count − rank of them reach it. In noise that is
+// settled long before the last one.
+CHIRPD_INLINE inline bool screenOrdered(const ScreenJob& job, const float* training, const Floats* levels,
+                                        Ints* passed) {
+  const int allowed = job.count - job.rank;
+  Ints reached[kScreened] = {};
+  for (int i = 0, stop = allowed + 4; i < job.count; stop += 8) {
+    for (stop = std::min(stop, job.count); i < stop; i++) {
+      const float* cells = training + job.offsets[i];
+      CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
+        if constexpr (kWidth == 16) {
+          reached[v] = levels[v] <= load(cells + v * kWidth) ? reached[v] + 1 : reached[v];
+        } else {
+          reached[v] -= levels[v] <= load(cells + v * kWidth);
+        }
+      }
+    }
+    Ints open{};
+    CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) open |= passed[v] = reached[v] <= allowed;
+    if (!any(open)) return false;
+  }
+  return true;
+}
+
+CHIRPD_INLINE inline void screenMeans(const ScreenJob& job, const float* training, const Floats* levels,
+                                      Ints* passed) {
+  const int half = job.count / 2;
+  Floats near[kScreened] = {}, far[kScreened] = {};
+  const auto add = [&](Floats* sums, int begin, int end) CHIRPD_INLINE {
+    for (int i = begin; i < end; i++) {
+      CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) sums[v] +=
+          load(training + job.offsets[i] + v * kWidth);
+    }
+  };
+  add(near, 0, half);
+  add(far, half, job.count);
+  CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
+    Floats mean = (near[v] + far[v]) * (1.0f / job.count);
+    if (job.method != CfarMethod::kCellAveraging && half > 0) {
+      const Floats a = near[v] * (1.0f / half), b = far[v] * (1.0f / (job.count - half));
+      mean = job.method == CfarMethod::kGreatestOf ? greatest(a, b) : least(a, b);
+    }
+    passed[v] = levels[v] > mean;
+  }
+}
+
+// Reads up to kScreened vectors past the end of a row.
+int screen(const ScreenJob& job, int* cells) {
+  // A little low, so that rounding never hides a cell from the exact test.
+  const float scale = 1.0001f / job.factor;
+  int found = 0;
+  for (int first = 0; first < job.loops; first += kScreened * kWidth) {
+    Floats levels[kScreened];
+    Ints passed[kScreened] = {};
+    CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
+      const int cell = first + v * kWidth;
+      levels[v] = cell < job.loops ? load(job.power + cell) * scale : Floats{};
+    }
+    if (job.method != CfarMethod::kOrderedStatistic) {
+      screenMeans(job, job.training + first, levels, passed);
+    } else if (!screenOrdered(job, job.training + first, levels, passed)) {
+      continue;
+    }
+    CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
+      const Ints lanes = passed[v];
+      if (!any(lanes)) continue;
+      for (int lane = 0, cell = first + v * kWidth; lane < kWidth && cell < job.loops; lane++, cell++) {
+        cells[found] = cell;
+        found -= lanes[lane];
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
+}  // namespace chirpd

@@ -1,0 +1,12 @@
+// Everything that the vector code includes from outside this folder. It comes before the instruction set is
+// raised, so that no inline function shared with other files is compiled for instructions a processor may
+// lack.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+#include "../kernel.h"

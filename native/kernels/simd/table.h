@@ -1,0 +1,17 @@
+// The whole kernel, for vectors of CHIRPD_WIDTH floats. It is compiled once for each instruction set.
+#pragma once
+
+#include "batch.h"
+#include "power_map.h"
+#include "transform.h"
+
+namespace chirpd {
+namespace {
+
+constexpr Kernel tableNamed(const char* name) {
+  return {name,   kWidth, transform,  merge,     fold,    wrap,
+          screen, unpack, countEqual, correlate, fftRows, matrixProduct};
+}
+
+}  // namespace
+}  // namespace chirpd

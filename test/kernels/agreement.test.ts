@@ -1,0 +1,113 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { kernelWarning } from '../../src/kernels/addon.js';
+import { createChain } from '../../src/kernels/chain.js';
+import { cellsOf, frameOf, largestDifference, nativeKernels, planOf, scene } from './frames.js';
+
+const METHODS = ['cell-averaging', 'greatest-of', 'smallest-of', 'ordered-statistic'];
+
+function expectAgreement(settings, byteOffset = 0) {
+  const plan = planOf(settings);
+  const tones = [
+    { range: 0.21 * plan.samples, doppler: 0.13 * plan.loops, amplitude: 40 },
+    { range: 0.37 * plan.samples, doppler: -0.31 * plan.loops, amplitude: 15, turn: -1.1 },
+  ];
+  const frame = frameOf(plan, scene(plan, tones, { offset: 20 }), byteOffset);
+  const twin = createChain(plan, 'js').runSync(frame);
+  const magnitudes = twin.powerMap().map(Math.sqrt);
+  const channels = plan.slotCount * plan.receivers;
+  // Float32 rounding grows with the largest term, which in an unsigned format is the mid-scale offset.
+  const largest = plan.scalar === 'u16' ? 32768 : 128;
+  const tolerance = 1e-6 * largest * plan.samples * plan.loops * Math.sqrt(channels);
+  const patchFloats = 2 * channels * (2 * plan.patch.range + 1) * (2 * plan.patch.doppler + 1);
+  for (const kernel of nativeKernels) {
+    const native = createChain(plan, kernel).runSync(frame);
+    expect(largestDifference(native.powerMap().map(Math.sqrt), magnitudes), kernel).toBeLessThan(tolerance);
+    expect(cellsOf(native), kernel).toEqual(cellsOf(twin));
+    expect(native, kernel).toMatchObject({
+      finite: true,
+      overflow: twin.overflow,
+      clipped: twin.clipped,
+      bursts: twin.bursts,
+    });
+    for (const name of ['power', 'noise']) {
+      expect(largestDifference(native[name].map(Math.sqrt), twin[name].map(Math.sqrt)), kernel).toBeLessThan(
+        tolerance,
+      );
+    }
+    const [ours, theirs] = [native, twin].map(({ patches }) => patches.subarray(0, twin.count * patchFloats));
+    expect(largestDifference(ours, theirs), kernel).toBeLessThan(tolerance);
+  }
+  return twin;
+}
+
+test('the addon is built and loads', () => {
+  expect(kernelWarning()).toBeUndefined();
+  expect(nativeKernels).toContain(process.arch === 'arm64' ? 'neon' : 'sse2');
+});
+
+describe(`${nativeKernels.join(', ')} agree with the twin`, () => {
+  test.each([
+    [256, 128],
+    [200, 48],
+    [256, 1],
+    [64, 64],
+    [512, 16],
+    [128, 256],
+    [1000, 3],
+    [77, 91],
+    [106, 59],
+    [4096, 2],
+  ])('on %i samples × %i loops', (samples, loops) => {
+    for (const complex of [true, false]) {
+      expect(expectAgreement({ samples, loops, complex, receivers: 3 }).count).toBeGreaterThan(0);
+    }
+  });
+
+  test.each(['i8', 'u8', 'i16', 'u16', 'i32', 'f32', 'f64'])('on %s in every layout', (scalar) => {
+    for (const iq of ['iq', 'qi', 'iiqq', 'qqii', undefined]) {
+      for (const layout of [
+        {},
+        { bigEndian: true },
+        { order: ['chirp', 'sample', 'rx'] },
+        { order: ['sample', 'rx', 'chirp'] },
+      ]) {
+        const format = iq ? { iq } : { complex: false };
+        expect(
+          expectAgreement({ samples: 40, loops: 12, scalar, ...format, ...layout }, 1).count,
+        ).toBeGreaterThan(0);
+      }
+    }
+  });
+
+  test('on any shape, order, alignment and setting', () => {
+    const settings = fc.record({
+      samples: fc.integer({ min: 1, max: 70 }),
+      loops: fc.integer({ min: 1, max: 70 }),
+      receivers: fc.integer({ min: 1, max: 4 }),
+      slots: fc.integer({ min: 1, max: 3 }),
+      complex: fc.boolean(),
+      scalar: fc.constantFrom('i16', 'i16', 'i8', 'f32'),
+      iq: fc.constantFrom('iq', 'qi', 'iiqq', 'qqii'),
+      order: fc.shuffledSubarray(['chirp', 'rx', 'sample'], { minLength: 3 }),
+      conjugate: fc.boolean(),
+      removeStatic: fc.boolean(),
+      repairBursts: fc.boolean(),
+      threads: fc.integer({ min: 1, max: 3 }),
+      maxPeaks: fc.constantFrom(1, 64),
+      cfar: fc.record({ method: fc.constantFrom(...METHODS), falseAlarmRate: fc.constantFrom(1e-6, 1e-2) }),
+    });
+    fc.assert(
+      fc.property(settings, fc.boolean(), fc.nat(5), (drawn, echo, byteOffset) => {
+        const { samples, loops, receivers, slots } = drawn;
+        fc.pre(drawn.iq.length === 2 || (samples * loops * receivers * slots) % 2 === 0);
+        const turn = (i) => 0.01 * (i >> 1) ** 2 - (i % 2) * (Math.PI / 2);
+        const reference = echo
+          ? Float32Array.from({ length: 2 * samples }, (_, i) => Math.cos(turn(i)))
+          : undefined;
+        expectAgreement({ ...drawn, reference, firstSlot: byteOffset % slots }, byteOffset);
+      }),
+      { numRuns: Number(process.env.RUNS ?? 80) },
+    );
+  });
+});
