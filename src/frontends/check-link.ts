@@ -4,6 +4,7 @@ import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import { frameShape } from '../model/samples.js';
 import { bitsPerByte, linkBytes, linkCapacity, type SerialSettings } from '../model/source.js';
+import { checkTi } from './ti/check.js';
 
 const rounded = (value: number): number => Number(value.toPrecision(4));
 
@@ -23,6 +24,7 @@ function checkBaudRate(config: RadarConfig, source: SerialSettings): void {
 /** Throws a ConfigError for a profile that the source's link or framing cannot carry. */
 export function checkLink(config: RadarConfig): void {
   const { source, radar, samples } = config;
+  if (source?.type === 'ti') checkTi(config, source);
   if (source?.type !== 'serial' && source?.type !== 'zeromq') return;
   if (source.packing && !samples.format.endsWith('16_le')) {
     throw new ConfigError(

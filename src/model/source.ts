@@ -1,6 +1,7 @@
 import type { RadarConfig } from './config.js';
 import type { CurveSettings } from './curve.js';
 import { frameBytes } from './samples.js';
+import { dca1000Capacity, type TiSettings } from './ti.js';
 
 /** Two 12-bit words in three bytes, with the high or the low bits first. */
 export type Packing = 'msb12' | 'lsb12';
@@ -53,7 +54,8 @@ export interface FileSettings {
   board?: string;
 }
 
-export type SourceSettings = { type: 'simulator' } | FileSettings | ZeromqSettings | SerialSettings;
+export type SourceSettings =
+  { type: 'simulator' } | FileSettings | ZeromqSettings | SerialSettings | TiSettings;
 
 /** Header and checksums of a chirpd packet. */
 export const PACKET_OVERHEAD = 40;
@@ -83,10 +85,12 @@ export function linkBytes({ radar, samples, source }: RadarConfig): number {
 /** Bytes/s that the profile needs and that the link can carry; `available` is null with no known limit. */
 export function linkCapacity(config: RadarConfig): { needed: number; available: number | null } {
   const { source } = config;
+  const needed = linkBytes(config) / config.radar.frameInterval;
+  if (source?.type === 'ti') return { needed, available: dca1000Capacity(source) };
   // The PSoC 6 kit is a USB device of its own, on which the baud rate means nothing.
   const limited = source?.type === 'serial' && source.device !== 'psoc6';
   return {
-    needed: linkBytes(config) / config.radar.frameInterval,
+    needed,
     available: limited ? source.baudRate / bitsPerByte(source) : null,
   };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { SerialSettings, SourceSettings, ZeromqSettings } from '../../model/source.js';
 import { curveSchema } from './curve.js';
+import { tiSchema } from './ti.js';
 import { count, endpoint, filePath, positive } from './values.js';
 
 const DEFAULT_SYNC = 'a55ac33c';
@@ -107,4 +108,5 @@ export const sourceSchema = z.discriminatedUnion('type', [
   }),
   zeromqSchema,
   serialSchema,
+  tiSchema,
 ]) satisfies z.ZodType<SourceSettings>;

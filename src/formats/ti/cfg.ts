@@ -7,6 +7,9 @@ export interface CfgLine {
   words: string[];
 }
 
+/** As it is sent to the chip: no comment, single spaces. */
+export const textOf = ({ command, words }: CfgLine): string => [command, ...words].join(' ');
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The command lines of a TI mmWave .cfg file. */

@@ -34,6 +34,9 @@ const STATUS_FAULTS = [
   'its LVDS buffer full',
 ];
 
+/** Status bits for samples that the card dropped before counting them. */
+export const OVERFLOWS = (1 << 7) | (1 << 9);
+
 export const faultsOf = (status: number): string[] =>
   STATUS_FAULTS.flatMap((fault, bit) => (fault && status & (1 << bit) ? [fault] : []));
 

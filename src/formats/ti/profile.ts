@@ -5,7 +5,7 @@ import { readTextFile } from '../text.js';
 import { boardNamed, boardsOf, type Board } from './boards.js';
 import { Cfg } from './cfg.js';
 import { bitsOf, readChirps, type Chirps } from './chirps.js';
-import type { LvdsFormat } from './lvds.js';
+import { unpackerOf, type LvdsFormat } from './lvds.js';
 
 /** What a .cfg makes a board do. */
 export interface TiProfile {
@@ -176,4 +176,9 @@ export function unpackedBytes({ radar, lvds }: TiProfile): number {
   return (
     radar.chirpsPerTx * radar.tx.length * radar.rx.length * radar.samplesPerChirp * (lvds.complex ? 4 : 2)
   );
+}
+
+/** Bytes in a frame as the card sends it. */
+export function wireBytes(profile: TiProfile): number {
+  return unpackerOf(profile.lvds, unpackedBytes(profile))?.bytes ?? unpackedBytes(profile);
 }

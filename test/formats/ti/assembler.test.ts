@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PacketAssembler } from '../../../src/formats/ti/assembler.js';
 import { decodeReply } from '../../../src/formats/ti/dca1000.js';
-import { lacksShared, sharedPath } from '../../support/needs.js';
+import { lacksShared } from '../../support/needs.js';
+import { datagramsOf } from './captures.js';
 
 const STREAM = Buffer.from(
   Uint32Array.from({ length: 120_000 }, (_, i) => Math.imul(i + 1, 0x9e3779b1)).buffer,
@@ -45,16 +45,6 @@ function assembled(size, packets) {
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 
 describe.skipIf(lacksShared('captures/dca1000-packets'))('a real card', () => {
-  function datagramsOf(name) {
-    const [file, found] = [readFileSync(sharedPath(`captures/dca1000-packets/${name}.pcap`)), []];
-    for (let at = 24; at < file.length; at += 16 + file.readUInt32LE(at + 8)) {
-      const udp = at + 16 + 34;
-      const time = file.readUInt32LE(at) + file.readUInt32LE(at + 4) / 1e6;
-      found.push({ time, bytes: file.subarray(udp + 8, udp + file.readUInt16BE(udp + 4)) });
-    }
-    return found;
-  }
-
   test.for(['as captured', 'backwards'])('its frame holds the samples that its authors list, %s', (order) => {
     const [frames, datagrams] = [[], datagramsOf('test_one_frame')];
     const assembler = new PacketAssembler(16384, { frame: (frame) => frames.push(frame) });
