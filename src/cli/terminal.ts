@@ -18,7 +18,7 @@ export function stopSignal(): AbortSignal {
 }
 
 /** Writes to stdout, and waits while its reader is behind. */
-export async function print(text: string): Promise<void> {
+export async function print(text: string | Uint8Array): Promise<void> {
   const { stdout } = process;
   if (stdout.write(text) || !stdout.writable) return;
   await new Promise<void>((resolve) => {

@@ -11,6 +11,9 @@ const READ_BYTES = 65536;
 /** s that a write may make no progress. */
 const WRITE_TIMEOUT = 2;
 
+/** A port cannot be opened, or has gone. */
+export class PortError extends Error {}
+
 export interface SerialOptions {
   path: string;
   baudRate: number;
@@ -49,7 +52,8 @@ export class SerialLink {
 
   static async open({ path, baudRate, parity = 'none' }: SerialOptions): Promise<SerialLink> {
     const { binding } = (await import('serialport')).SerialPort;
-    const refusal = (advice: string): Error => new Error(`Cannot open the serial port ${path}: ${advice}.`);
+    const refusal = (advice: string): Error =>
+      new PortError(`Cannot open the serial port ${path}: ${advice}.`);
     if (process.platform === 'win32') throw refusal('serial sources need Linux or macOS');
     if (existsSync(path) && !statSync(path).isCharacterDevice())
       throw refusal('it is not a device. To read a recording, use a source of type file');
@@ -115,7 +119,7 @@ export class SerialLink {
   }
 
   private gone(): Error {
-    return new Error(`The serial port ${this.path} went away. Check the cable and the device's power.`);
+    return new PortError(`The serial port ${this.path} went away. Check the cable and the device's power.`);
   }
 
   private readable(seconds: number, signal?: AbortSignal): Promise<void> {

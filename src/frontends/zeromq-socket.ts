@@ -3,6 +3,11 @@ import { codeOf, ConfigError, messageOf } from '../model/errors.js';
 import type { ZeromqSettings } from '../model/source.js';
 import { FIRST_RETRY, LONGEST_RETRY } from './reconnect.js';
 
+/** A high-water mark that holds about 64 MiB, at a frame a message. */
+export function queuedMessages(frameBytes: number): number {
+  return Math.max(16, Math.min(1000, Math.floor(2 ** 26 / frameBytes)));
+}
+
 /** For both ends of a link. Keep-alives find a peer that lost power, in about 10 s. */
 export function linkOptions({ endpoint }: ZeromqSettings): object {
   return {

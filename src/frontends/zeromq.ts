@@ -11,11 +11,9 @@ import { socketSecurity } from './curve.js';
 import { monotonic } from './frame-clock.js';
 import type { Intake } from './intake.js';
 import { reconnecting } from './reconnect.js';
-import { attach, inTime, linkOptions, Peers } from './zeromq-socket.js';
+import { attach, inTime, linkOptions, Peers, queuedMessages } from './zeromq-socket.js';
 
 const MIB = 2 ** 20;
-/** Frames' worth of bytes that ZeroMQ may queue for us. */
-const QUEUED_BYTES = 64 * MIB;
 const SENDERS = { sub: 'PUB', pull: 'PUSH', req: 'REP' };
 
 /** ZeroMQ drops a peer that announces a larger message, before it allocates any of it. */
@@ -62,7 +60,7 @@ class Receiver {
       ...linkOptions(source),
       maxMessageSize: this.maxBytes,
       receiveTimeout: IDLE_TIME * 1000,
-      receiveHighWaterMark: Math.max(16, Math.min(1000, Math.floor(QUEUED_BYTES / bytes))),
+      receiveHighWaterMark: queuedMessages(bytes),
     };
     if (source.socket === 'req') {
       this.socket = new Request({
