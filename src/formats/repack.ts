@@ -80,3 +80,23 @@ export function scalarPacking({ foreign }: StoredScalar, count: number): Packing
     }
   );
 }
+
+const GETTERS = {
+  i8: 'getInt8',
+  u8: 'getUint8',
+  i16: 'getInt16',
+  u16: 'getUint16',
+  i32: 'getInt32',
+  u32: 'getUint32',
+  f32: 'getFloat32',
+  f64: 'getFloat64',
+} as const;
+
+/** Gives a function that reads the nth number of `data`. */
+export function scalarReader(data: Uint8Array, format: string): (n: number) => number {
+  const { scalar, bigEndian } = datatypeOf(format);
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  const get: (at: number, little: boolean) => number = view[GETTERS[scalar]].bind(view);
+  const bytes = Number(scalar.slice(1)) / 8;
+  return (n) => get(n * bytes, !bigEndian);
+}

@@ -1,8 +1,9 @@
 // Recordings that are spread over several files.
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { malformed } from '../../formats/malformed.js';
+import { frameBytes } from '../../model/samples.js';
 import type { Recording } from './recording.js';
 import { openSigmf } from './sigmf.js';
 
@@ -44,17 +45,18 @@ export function capturePieces(path: string): { paths: string[]; warning?: string
 }
 
 /** The files that `record.samples` rotated through, as one recording. */
-export async function openSigmfSeries(folder: string, paths: string[]): Promise<Recording> {
+export async function openSigmfSeries(folder: string, metas: string[]): Promise<Recording> {
+  // A recorder that is killed as it starts a file leaves one with no frame.
+  const sizeOf = (meta: string): number =>
+    statSync(meta.replace(/meta$/, 'data'), { throwIfNoEntry: false })?.size ?? Infinity;
+  const paths = metas.filter((meta, i) => i === 0 || sizeOf(meta) > 0);
   const first = await openSigmf(paths[0]);
-  let [current, done, total, closed] = [first, 0, 0, false];
-  for (const path of paths) {
+  let [current, done, total, closed] = [first, 0, first.progress().total ?? 0, false];
+  for (const path of paths.slice(1)) {
     const part = await openSigmf(path);
     total += part.progress().total ?? 0;
     if (!('id' in part.settings) || !isDeepStrictEqual(part.settings, first.settings))
-      throw malformed(
-        folder,
-        `it holds different recordings, such as ${paths[0]} and ${path === paths[0] ? paths[1] : path}. Name one`,
-      );
+      throw malformed(folder, `it holds different recordings, such as ${paths[0]} and ${path}. Name one`);
   }
   return {
     ...first,
@@ -65,7 +67,8 @@ export async function openSigmfSeries(folder: string, paths: string[]): Promise<
         done += current.progress().done;
         current = await openSigmf(path);
         if (closed) return;
-        yield* current.frames(config, reports);
+        if (sizeOf(path) >= frameBytes(config.radar, config.samples)) yield* current.frames(config, reports);
+        else reports.warn(`${path} has less than one frame, and is left out.`);
       }
     },
     progress: () => ({ done: done + current.progress().done, total }),

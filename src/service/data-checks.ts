@@ -1,0 +1,32 @@
+// Warnings for samples that contradict the configuration. Each is given once, and names the setting to try.
+import type { RadarConfig } from '../model/config.js';
+import type { Log } from '../model/log.js';
+import type { Output } from '../outputs/output.js';
+import { checkLevels } from './data-checks/levels.js';
+import { checkIqOrder } from './data-checks/iq-order.js';
+
+/** Levels are looked at in one frame of so many. */
+const LEVEL_PERIOD = 16;
+/** The spectrum costs more, so it is taken of these frames only, and only until one shows a return. */
+const SPECTRUM_FRAMES = [0, 16, 256];
+
+export function dataChecks(config: RadarConfig, log: Log): Output {
+  const given = new Set<string>();
+  let [seen, orderSettled] = [0, false];
+  return {
+    frame({ data }) {
+      const count = seen++;
+      if (count % LEVEL_PERIOD !== 0) return;
+      const finding = checkLevels(data, config.samples.format);
+      if (finding && !given.has(finding.kind)) {
+        given.add(finding.kind);
+        log.warn(finding.message);
+      }
+      // The spectrum of wrongly read numbers says nothing about their order.
+      if (orderSettled || finding?.kind === 'format' || !SPECTRUM_FRAMES.includes(count)) return;
+      const { settled, message } = checkIqOrder(data, config);
+      orderSettled = settled;
+      if (message) log.warn(message);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import { scalarIndex, scalarReader } from '../../formats/repack.js';
+import { createFft } from '../../math/fft.js';
+import type { RadarConfig } from '../../model/config.js';
+import { radarFigures, rampOf } from '../../model/radar.js';
+import { datatypeOf, frameShape, frameStrides, type SampleLayout } from '../../model/samples.js';
+
+type Order = SampleLayout['iq'];
+
+/** Samples that go into a spectrum. */
+const BUDGET = 2 ** 14;
+/** Cells at each side of DC and of half the sample rate, where offsets land, that are left out. */
+const EDGE = 2;
+/** The share of the energy that counts as most of it. */
+const MOSTLY = 0.8;
+/** Paired wrongly, a return is split in four, so this much gain in the peak tells the true pairing. */
+const SHARPER = 1.5;
+
+const MIRRORED: Record<Order, Order> = { iq: 'qi', qi: 'iq', iiqq: 'qqii', qqii: 'iiqq' };
+
+/** Above the noise: the energy in the near and the far half of the ranges, and the strongest cell. */
+function energyOf(
+  data: Uint8Array,
+  { radar, samples }: RadarConfig,
+  iq: Order,
+): { near: number; far: number; peak: number } {
+  const shape = frameShape(radar);
+  const strides = frameStrides(shape, samples.order);
+  const length = shape.sample;
+  const read = scalarReader(data, samples.format);
+  const fft = createFft(length);
+  const hann = Float64Array.from({ length }, (_, n) => 1 - Math.cos((2 * Math.PI * n) / length));
+  const rows = Math.min(shape.chirp * shape.rx, Math.ceil(BUDGET / length));
+  const [row, power] = [new Float64Array(2 * length), new Float64Array(length)];
+  for (let i = 0; i < rows; i++) {
+    const chirp = Math.floor(i / shape.rx);
+    for (
+      let n = 0, at = chirp * strides.chirp + (i % shape.rx) * strides.rx;
+      n < length;
+      n++, at += strides.sample
+    ) {
+      row[2 * n] = hann[n] * read(scalarIndex(iq, at, 0));
+      row[2 * n + 1] = hann[n] * read(scalarIndex(iq, at, 1));
+    }
+    fft.forward(row);
+    // On a down sweep, range runs toward negative frequencies.
+    const down = rampOf(radar, chirp).slope < 0;
+    for (let k = 1; k < length; k++) power[down ? length - k : k] += row[2 * k] ** 2 + row[2 * k + 1] ** 2;
+  }
+
+  // Far enough up the tail of a sum of `rows` exponentials that noise does not reach it.
+  const threshold = power.toSorted()[length >> 1] * (1 + 5 / Math.sqrt(rows) + 20 / rows);
+  const energy = { near: 0, far: 0, peak: 0 };
+  for (let k = EDGE; k <= length - EDGE; k++) {
+    if (Math.abs(k - length / 2) < EDGE || !(power[k] > threshold)) continue;
+    energy[k < length / 2 ? 'near' : 'far'] += power[k] - threshold;
+    energy.peak = Math.max(energy.peak, power[k]);
+  }
+  return energy;
+}
+
+/** `settled` is false while there is only noise to judge by. */
+export function checkIqOrder(data: Uint8Array, config: RadarConfig): { settled: boolean; message?: string } {
+  const { radar, samples } = config;
+  if (!datatypeOf(samples.format).complex || radar.signal === 'echo') return { settled: true };
+  const { near, far, peak } = energyOf(data, config, samples.iq);
+  if (peak === 0) return { settled: false };
+
+  if (samples.order[2] === 'sample' && radar.samplesPerChirp % 2 === 0) {
+    const pairing = samples.iq.length === 2 ? 'iiqq' : 'iq';
+    const other = energyOf(data, config, pairing);
+    if (other.peak > SHARPER * peak) {
+      const message =
+        `Returns have mirror images at negative ranges, as when the I/Q order is not ${samples.iq}. ` +
+        `Try --set samples.iq=${other.near >= other.far ? pairing : MIRRORED[pairing]}.`;
+      return { settled: true, message };
+    }
+  }
+  if (far < MOSTLY * (near + far)) return { settled: true };
+  const message =
+    `${Math.floor((100 * far) / (near + far))}% of the energy is at negative ranges, which read as beyond ` +
+    `${(radarFigures(radar, true).maxRange / 2).toPrecision(3)} m. Unless the targets are that far, the I/Q order is wrong: ` +
+    `try --set samples.iq=${MIRRORED[samples.iq]}.`;
+  return { settled: true, message };
+}
