@@ -8,6 +8,7 @@ import type { Log } from '../model/log.js';
 import type { TruthMessage } from '../model/messages.js';
 import { openEmulator } from '../simulation/emulators/open.js';
 import { Stage, withScene, type StageOptions } from '../simulation/emulators/stage.js';
+import { profileIn, wireCopier } from '../simulation/emulators/ti/board.js';
 import { Simulator } from '../simulation/simulator.js';
 
 export const DEFAULT_RECORDED_FRAMES = 100;
@@ -78,8 +79,9 @@ async function record(
   const { log, signal, frames = DEFAULT_RECORDED_FRAMES } = options;
   if (config.faults) log.warn('`faults` are put on a link, and not on a recording.');
   const simulator = new Simulator(withScene(config));
+  const copyOf = wireCopier(profileIn(config.source));
   const file = create(path, options);
-  const write = (frame: Frame): Promise<void> | void => file.write(frame.data.slice());
+  const write = (frame: Frame): Promise<void> | void => file.write(copyOf(frame.data));
   let count = 0;
   try {
     for (; count < frames && !signal.aborted; count++) {

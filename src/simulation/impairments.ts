@@ -11,13 +11,13 @@ export interface ChannelError {
   phase: number;
 }
 
-/** For each virtual channel, receivers fastest. */
-export function channelErrorsOf(
+/** dB and degrees for each virtual channel, receivers fastest. */
+export function listedErrors(
   errors: ChannelErrors | undefined,
   channels: number,
   random: Random,
-): ChannelError[] {
-  const [gains, phases] = (['gain', 'phase'] as const).map((key) => {
+): { gain: number[]; phase: number[] } {
+  const [gain, phase] = (['gain', 'phase'] as const).map((key) => {
     const given = errors?.[key] ?? 0;
     if (typeof given === 'number')
       return Array.from({ length: channels }, () => random.uniform(-given, given));
@@ -26,7 +26,16 @@ export function channelErrorsOf(
       `scene.channelErrors.${key}: expected ${channels} values, one for each transmitter and receiver, got ${given.length}.`,
     );
   });
-  return gains.map((gain, i) => ({ gain: 10 ** (gain / 20), phase: phases[i] / 360 }));
+  return { gain, phase };
+}
+
+export function channelErrorsOf(
+  errors: ChannelErrors | undefined,
+  channels: number,
+  random: Random,
+): ChannelError[] {
+  const { gain, phase } = listedErrors(errors, channels, random);
+  return gain.map((decibels, i) => ({ gain: 10 ** (decibels / 20), phase: phase[i] / 360 }));
 }
 
 /** The leakage's gain on each chirp: 1 plus a complex Gauss-Markov process that forgets in a quarter frame. */

@@ -1,44 +1,24 @@
-import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { RadarConfig } from '../model/config.js';
-import type { FrameSource } from '../model/frame.js';
+import { FramePool, type FrameSource } from '../model/frame.js';
 import type { TruthMessage } from '../model/messages.js';
-import { radarFigures } from '../model/radar.js';
-import { Simulator, type SimulatedFrame } from './simulator.js';
+import { frameBytes } from '../model/samples.js';
+import { Stage } from './emulators/stage.js';
 
-/** s. Further behind than this, frames are skipped instead of being made late. */
-const MAX_LAG = 1;
-
-/** Yields each frame when its last chirp ends, stamped in Unix time, until `signal` aborts. */
-export async function* pacedFrames(config: RadarConfig, signal: AbortSignal): AsyncGenerator<SimulatedFrame> {
-  const simulator = new Simulator(config);
-  const { frameInterval } = config.radar;
-  const { frameDuration } = radarFigures(config.radar, true);
-  const [unixStart, started] = [Date.now() / 1000, performance.now()];
-  const lagOf = (number: number): number =>
-    (performance.now() - started) / 1000 - number * frameInterval - frameDuration;
-  for (let number = 0; !signal.aborted; number++) {
-    if (lagOf(number) > MAX_LAG) {
-      const missed = Math.floor(lagOf(number) / frameInterval);
-      simulator.skip(missed);
-      number += missed;
-    }
-    const simulated = simulator.next(unixStart + number * frameInterval);
-    const early = -lagOf(number);
-    // Even when late, the event loop gets a turn. An abort only ends the wait.
-    await (early > 0 ? setTimeout(early * 1000, undefined, { signal }).catch(() => {}) : setImmediate());
-    if (!signal.aborted) yield simulated;
-  }
-}
-
+/** The scene in real time, with no link between it and the detector. */
 export function simulatorSource(config: RadarConfig, onTruth?: (truth: TruthMessage) => void): FrameSource {
   return async (sink, signal) => {
+    const warn = (message: string): void => sink.warn(message);
+    const stage = new Stage(config, { signal, onTruth, log: { info: () => {}, warn, error: warn } });
+    const pool = new FramePool(frameBytes(config.radar, config.samples));
     let expected = 0;
     sink.state('streaming');
-    for await (const { frame, truth } of pacedFrames(config, signal)) {
-      if (frame.number > expected) sink.lost(frame.number - expected);
-      expected = frame.number + 1;
-      onTruth?.(truth);
-      sink.frame(frame);
+    for await (const { number, time, data } of stage.frames()) {
+      if (number > expected) sink.lost(number - expected);
+      expected = number + 1;
+      // The stage reuses its buffer for the next frame, while this one may wait in a queue.
+      const copy = pool.take();
+      copy.data.set(data);
+      sink.frame({ number, time, ...copy });
     }
   };
 }

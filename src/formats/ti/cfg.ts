@@ -7,6 +7,9 @@ export interface CfgLine {
   words: string[];
 }
 
+/** Bytes in a line of the demo's command port. */
+export const MAX_LINE = 255;
+
 /** As it is sent to the chip: no comment, single spaces. */
 export const textOf = ({ command, words }: CfgLine): string => [command, ...words].join(' ');
 

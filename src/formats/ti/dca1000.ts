@@ -71,6 +71,10 @@ export const captureSettings = (lanes: 2 | 4, bits: number): Buffer =>
 
 export const packetSettings = (gap: number): Buffer => words(PACKET_SIZE, Math.round(gap / GAP_TICK), 0);
 
+/** The gap in s that `packetSettings` holds. */
+export const gapOf = (payload: Buffer): number | undefined =>
+  payload.length === 6 ? payload.readUInt16LE(2) * GAP_TICK : undefined;
+
 /** `offset` counts the sample bytes sent before this packet. */
 export function encodeData(sequence: number, offset: number, payload: Uint8Array): Buffer {
   const packet = Buffer.allocUnsafe(DATA_HEADER + payload.length);

@@ -1,4 +1,4 @@
-import { textOf } from '../../formats/ti/cfg.js';
+import { MAX_LINE, textOf } from '../../formats/ti/cfg.js';
 import { readProfile, wireBytes, type TiProfile } from '../../formats/ti/profile.js';
 import { layoutOf } from '../../formats/ti/lvds.js';
 import type { RadarConfig } from '../../model/config.js';
@@ -6,8 +6,6 @@ import { ConfigError } from '../../model/errors.js';
 import { describeShape, frameShape } from '../../model/samples.js';
 import { dca1000Capacity, type TiSettings } from '../../model/ti.js';
 
-/** Bytes in a line of the demo's command port. */
-const MAX_LINE = 255;
 const LEAST_GAP = 5e-6;
 
 const megabytes = (bytes: number): string => `${Number((bytes / 1e6).toPrecision(3))} MB`;

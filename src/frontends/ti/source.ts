@@ -39,8 +39,10 @@ class TiDriver {
   /** Resolves when `signal` aborts or the .cfg's last frame has passed. */
   connect(signal: AbortSignal): Promise<void> {
     const { source } = this;
-    return withUdp(source.hostAddress, source.dataPort, (data) =>
-      withUdp(source.hostAddress, source.hostCommandPort, (commands) => {
+    const advice = "Give it to the card's network interface, or set source.hostAddress";
+    const host = { address: source.hostAddress, advice };
+    return withUdp({ ...host, port: source.dataPort }, (data) =>
+      withUdp({ ...host, port: source.hostCommandPort }, (commands) => {
         this.widenBuffer(data);
         data.on('message', (datagram, { address }) => {
           if (isFromCard(source, address)) this.capture?.packet(datagram, monotonic());

@@ -4,6 +4,7 @@ import type { SerialSettings } from '../../model/source.js';
 import { encodeFrame } from './encode.js';
 import { deviceEnd } from './serial-port.js';
 import type { Emulator } from './stage.js';
+import { tiEmulator } from './ti/emulator.js';
 import { zeromqEmulator } from './zeromq.js';
 
 /** Firmware that streams without being asked. */
@@ -23,6 +24,8 @@ export function openEmulator(config: RadarConfig): Emulator {
       return zeromqEmulator(source);
     case 'serial':
       return firmwareEmulator(source);
+    case 'ti':
+      return tiEmulator(source);
     default:
       throw new ConfigError(
         `${source ? `A source of type ${source.type}` : 'A configuration with no `source`'} has no link to play. ` +

@@ -11,6 +11,7 @@ import { datatypeOf } from '../../model/samples.js';
 import { defaultScene } from '../default-scene.js';
 import { Simulator } from '../simulator.js';
 import { LinkFaults, Unplugged } from './faults.js';
+import { onBoard } from './ti/board.js';
 
 /** s. Further behind than this, frames are skipped instead of being made late. */
 const MAX_LAG = 1;
@@ -32,7 +33,10 @@ export function withScene(config: RadarConfig): RadarConfig {
   const twelveBits =
     source && (('packing' in source && source.packing) || ('device' in source && source.device));
   const scene = config.scene ?? defaultScene(radarFigures(radar, datatypeOf(samples.format).complex), mount);
-  return { ...config, scene: twelveBits ? { ...scene, adcBits: scene.adcBits ?? 12 } : scene };
+  return {
+    ...config,
+    scene: twelveBits ? { ...scene, adcBits: scene.adcBits ?? 12 } : onBoard(scene, source),
+  };
 }
 
 /** The scene in front of an emulated radar. It starts with the first frame, and runs on through stops and unplugs. */
@@ -77,8 +81,11 @@ export class Stage {
     }
   }
 
-  /** Frames from now on, each when its last chirp has ended, until `stop` aborts. Each is valid until the next. */
-  async *frames(stop: AbortSignal = this.signal): AsyncGenerator<Frame> {
+  /**
+   * Frames from now on until `stop` aborts, each when its last chirp has ended or, for a device that sends
+   * while it chirps (`streamed`), when its first begins. Each is valid until the next.
+   */
+  async *frames(stop: AbortSignal = this.signal, streamed = false): AsyncGenerator<Frame> {
     const { frameInterval } = this.config.radar;
     const running = (): boolean => !stop.aborted && !this.signal.aborted;
     for (let start = monotonic(); running(); start += frameInterval) {
@@ -89,7 +96,7 @@ export class Stage {
         start += missed * frameInterval;
         this.log.warn(`Skipped ${missed} frames, which could not be made and sent in time.`);
       }
-      const frame = await this.take(start, stop);
+      const frame = await this.take(start, stop, streamed);
       if (!running()) return;
       try {
         yield frame;
@@ -111,9 +118,9 @@ export class Stage {
     }
   }
 
-  private async take(start: number, stop: AbortSignal): Promise<Frame> {
+  private async take(start: number, stop: AbortSignal, streamed = false): Promise<Frame> {
     const { frame, truth } = this.simulator.next(this.epoch + start);
-    const end = start + radarFigures(this.config.radar, true).frameDuration;
+    const end = start + (streamed ? 0 : radarFigures(this.config.radar, true).frameDuration);
     await (end > monotonic() ? pause(end - monotonic(), stop) : setImmediate());
     if (!stop.aborted) await this.options.onTruth?.(truth);
     return frame;
