@@ -17,17 +17,22 @@ export class Capture {
   faults: string[] = [];
   /** When the first packet came, on the monotonic clock. */
   firstArrival?: number;
-  private accounted = 0;
+  /** Frames that have passed, whole or not. */
+  accounted = 0;
   private lowestOffset = Infinity;
   private readonly assembler: PacketAssembler;
   private readonly unpacker?: Unpacker;
   private readonly pool: FramePool;
 
-  /** `span`: s from a frame's first sample to where the intake expects its last byte. */
+  /**
+   * `span`: s from a frame's first sample to where the intake expects its last byte. `firstNumber` keeps
+   * frame numbers rising when the card's count starts again.
+   */
   constructor(
     private readonly profile: TiProfile,
     private readonly intake: Intake,
     private readonly span: number,
+    private readonly firstNumber: number,
   ) {
     this.unpacker = unpackerOf(profile.lvds, unpackedBytes(profile));
     this.pool = new FramePool(unpackedBytes(profile));
@@ -79,6 +84,11 @@ export class Capture {
       wire.release?.();
     }
     // A frame's tail waits in the card for the next frame, so only its first packet tells the time.
-    this.intake.frame({ data, release, number: wire.number, arrival: wire.time + this.span });
+    this.intake.frame({
+      data,
+      release,
+      number: this.firstNumber + wire.number,
+      arrival: wire.time + this.span,
+    });
   }
 }

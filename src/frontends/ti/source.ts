@@ -26,6 +26,7 @@ const LEAST_BUFFER = 8 << 20;
 /** What outlives a connection. */
 class TiDriver {
   private capture?: Capture;
+  private nextNumber = 0;
   private resetCard = false;
   private bufferChecked = false;
 
@@ -62,7 +63,7 @@ class TiDriver {
     await card.prepare(profile.lvds, this.resetCard, signal);
     if (cli) await configureChip(cli, profile.cfg, intake, signal);
     const span = radarFigures(config.radar, true).frameDuration + linkBytes(config) / dca1000Capacity(source);
-    const capture = (this.capture = new Capture(profile, intake, span));
+    const capture = (this.capture = new Capture(profile, intake, span, this.nextNumber));
     try {
       await card.start(signal);
       if (cli) await startChip(cli, signal);
@@ -73,6 +74,7 @@ class TiDriver {
       if (!capture.complete) throw error;
     } finally {
       this.capture = undefined;
+      this.nextNumber += capture.accounted;
       this.resetCard = capture.misaligned !== undefined;
       if (cli) {
         await stopChip(cli).catch((error: unknown) => {

@@ -168,6 +168,8 @@ describe.skipIf(lacksProgram('socat'))('with a command port', () => {
       open.push(readdirSync('/dev/fd').length);
       await rig.demo.link.write(Buffer.from('\n\r***\n\rxWR68xx MMW Demo\n\r***\n\rmmwDemo:/>'));
     }
+    // Each life gave a whole frame and a cut one.
+    expect(rig.got.frames.map(({ number }) => number)).toEqual([0, 2, 4, 6, 8]);
     expect(open.at(-1)).toBeLessThanOrEqual(open[0]);
     expect(rig.got.frames.every(({ data }) => data.equals(frameOf(0)))).toBe(true);
     expect(rig.got.states).toContainEqual({
