@@ -7,6 +7,7 @@
         "native/kernels/avx2.cc",
         "native/kernels/baseline.cc",
         "native/binding/addon.cc",
+        "native/kernels/bursts.cc",
         "native/kernels/chain.cc",
         "native/kernels/chain_plan.cc",
         "native/kernels/cube.cc",

@@ -50,7 +50,7 @@ void Chain::run(const uint8_t* frame) {
   planes_.forget();
   result_.clipped = result_.finite ? countClipped(sheets, extremes) : 0;
   result_.bursts = 0;
-  if (result_.finite && plan_.repairBursts && !plan_.isEcho() && repair_.suspects(cube_)) {
+  if (result_.finite && repair_.suspects(cube_)) {
     planes_.unpack(sheets);
     result_.bursts = repair_.repair(planes_);
     if (result_.bursts > 0) {
@@ -76,7 +76,7 @@ void Chain::run(const uint8_t* frame) {
 
 size_t Chain::countClipped(const std::vector<Sheet>& sheets, Extremes extremes) {
   const Scalar scalar = plan_.format.scalar;
-  const bool floating = scalar == Scalar::kF32 || scalar == Scalar::kF64;
+  const bool floating = isFloating(scalar);
   const bool isUnsigned = scalar == Scalar::kU8 || scalar == Scalar::kU16 || scalar == Scalar::kU32;
   const auto pileAt = [&](float rail) {
     planes_.unpack(sheets);

@@ -34,10 +34,22 @@ void fillTables(TransformTables& tables, const ChainPlan& plan, const Kernel& ke
     for (const auto& cell : spectrum) tables.staticSpectrum.emplace_back(cell / spectrum[0].real());
     tables.staticSpectrum.resize(lanes);
   }
+  for (int i = 0; i < kProbedCells; i++) {
+    tables.probed[i] =
+        tables.rangeFft.position[(2 * i + 1) * int64_t{plan.rangeCells()} / (2 * kProbedCells)];
+  }
+  const float dopplerSum = std::accumulate(plan.dopplerWindow.begin(), plan.dopplerWindow.end(), 0.0f);
+  tables.staticScale = plan.loops / dopplerSum;
+  for (float weight : plan.dopplerWindow)
+    tables.unwindow.push_back(weight * tables.staticScale > 0.01f ? 1 / weight : 0);
   for (int n = 0; plan.isEcho() && n < samples; n++) {
     const std::complex<float> reference(plan.reference[2 * n], plan.reference[2 * n + 1]);
     tables.dechirpWindow.push_back(plan.rangeWindow[n] * (plan.conjugate ? std::conj(reference) : reference));
   }
+  const auto spectrum = spectrumOf({tables.dechirpWindow.begin(), tables.dechirpWindow.end()});
+  tables.offsetSpectrum.resize(kernel.blocksOf(spectrum.size()) * width);
+  for (size_t k = 0; k < spectrum.size(); k++)
+    tables.offsetSpectrum[tables.rangeFft.position[k]] = spectrum[k];
 }
 
 }  // namespace
@@ -119,11 +131,15 @@ bool Cube::sumPower(const PowerMap& map) {
   return finite;
 }
 
+void Cube::probe(int channel, float* energies) {
+  kernel_.probe(tables_, spectrumFor(channel), scratch_[0].data(), energies);
+}
+
 void Cube::readRow(int channel, int range, int doppler, int count, std::complex<float>* out,
                    size_t step) const {
   const size_t width = kernel_.width;
   const bool paired = plan_.pairsChannels();
-  const float* spectrum = spectra_.data() + 2 * sheetFloats_ * (paired ? channel / 2 : channel);
+  const float* spectrum = spectrumFor(channel);
   const float* row = spectrum + 2 * width * tables_.rangeFft.position[range];
   const float* mirror = spectrum + 2 * width * tables_.rangeFft.position[range ? plan_.samples - range : 0];
   for (int i = 0; i < count; i++, out += step, doppler = doppler + 1 < plan_.loops ? doppler + 1 : 0) {

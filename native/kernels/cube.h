@@ -18,12 +18,19 @@ class Cube {
   // Writes the power summed over the channels. Returns false if any of it is not finite.
   bool sumPower(const PowerMap& map);
 
+  // See Kernel::probe.
+  void probe(int channel, float* energies);
+
   // Writes `count` Doppler cells from `doppler` on, with the wrap, to out[0], out[step], ...
   void readRow(int channel, int range, int doppler, int count, std::complex<float>* out, size_t step) const;
 
   size_t bytes() const { return sizeof(float) * (spectra_.size() + sums_.size()); }
 
  private:
+  const float* spectrumFor(int channel) const {
+    return spectra_.data() + 2 * sheetFloats_ * (plan_.pairsChannels() ? channel / 2 : channel);
+  }
+
   const ChainPlan& plan_;
   const Kernel& kernel_;
   Team& team_;

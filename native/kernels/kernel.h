@@ -12,6 +12,8 @@ namespace chirpd {
 
 // Floats to spare after an array that vector loops may run past.
 constexpr int kOverrun = 64;
+// Range cells in which to look for signs of interference.
+constexpr int kProbedCells = 16;
 
 enum class Scalar { kI8, kU8, kI16, kU16, kI32, kU32, kF32, kF64 };
 enum class CfarMethod { kCellAveraging, kGreatestOf, kSmallestOf, kOrderedStatistic };
@@ -20,6 +22,8 @@ inline size_t bytesOf(Scalar scalar) {
   constexpr size_t kBytes[] = {1, 1, 2, 2, 4, 4, 4, 8};
   return kBytes[static_cast<int>(scalar)];
 }
+
+inline bool isFloating(Scalar scalar) { return scalar == Scalar::kF32 || scalar == Scalar::kF64; }
 
 struct SampleFormat {
   Scalar scalar;
@@ -60,11 +64,16 @@ struct TransformTables {
   std::vector<float> meanWeights;
   // dopplerFft.position, padded to whole blocks with the number of loops.
   std::vector<int> dopplerRows;
-  // For echoes: the range window times the reference.
-  std::vector<std::complex<float>> dechirpWindow;
+  // For echoes: the range window times the reference; and its spectrum by position, padded to whole blocks.
+  std::vector<std::complex<float>> dechirpWindow, offsetSpectrum;
   // The Doppler spectrum of a static return, 1 in cell 0, padded to whole blocks.
   std::vector<std::complex<float>> staticSpectrum;
   bool removeStatic = false;
+  // For the probe: its range positions; 1 / the Doppler window, or 0 where that is tiny; loops / the window's
+  // sum.
+  int probed[kProbedCells];
+  std::vector<float> unwindow;
+  float staticScale = 0;
 };
 
 struct TransformJob {
@@ -105,6 +114,17 @@ struct ScreenJob {
   float factor;
 };
 
+// One chirp of each receiver, in `parts` planes each.
+struct SurpriseJob {
+  const float *chirp, *statics;
+  size_t planeStride;
+  int receivers, parts, samples;
+  const std::complex<float>* taps;
+  int order;
+  // 4 × (samples + kOverrun) floats, zeroed before the first job.
+  float* scratch;
+};
+
 struct Kernel {
   const char* name;
   // Floats in a vector.
@@ -124,9 +144,14 @@ struct Kernel {
   // To [loop][sample] floats, without the sheet's gain. `scratch` holds `loops` complex vectors.
   void (*unpack)(const Sheet& sheet, float* re, float* im, float* scratch);
   size_t (*countEqual)(const float* values, size_t count, float value);
-  // out[n] = Σ taps[k] · x[n + k], for n under `count`. It runs on by up to kOverrun values.
-  void (*correlate)(const float* re, const float* im, const std::complex<float>* taps, int tapCount,
-                    int count, float* outRe, float* outIm);
+
+  // Each loop's power in a few range cells of a spectrum; 0 where the window leaves nothing of it.
+  void (*probe)(const TransformTables& tables, const float* spectrum, float* scratch, float* energies);
+  void (*meanOfRows)(const float* values, const int* rows, int rowCount, int length, float* mean);
+  // Σ (a − b)²
+  float (*distance)(const float* a, const float* b, int length);
+  // As surpriseOf in src/kernels/twin-bursts.ts. It runs on by up to a vector.
+  void (*surprise)(const SurpriseJob& job, float* out);
 
   // In place on interleaved rows. `scratch` holds rowScratch() floats.
   void (*fftRows)(const FftPlan& plan, float* data, size_t rows, bool inverse, float* scratch);
@@ -135,10 +160,11 @@ struct Kernel {
 
   size_t blocksOf(size_t count) const { return (count + width - 1) / width; }
   size_t rowScratch(const FftPlan& plan) const { return 2 * width * (plan.length + width + plan.scratch()); }
+  // For the probe too.
   size_t transformScratch(const TransformTables& tables) const {
-    const size_t loops = tables.dopplerFft.length;
-    return 2 * width *
-           (loops + 1 + 2 * blocksOf(loops) + tables.rangeFft.scratch() + tables.dopplerFft.scratch());
+    const size_t lanes = blocksOf(tables.dopplerFft.length) * width;
+    const size_t echo = tables.dechirpWindow.size() + blocksOf(tables.dechirpWindow.size());
+    return 2 * width * (2 * lanes + 2 + echo + tables.rangeFft.scratch() + tables.dopplerFft.scratch());
   }
 };
 

@@ -48,7 +48,7 @@ export interface ChainPlan {
  * X[r, d] = Σ rangeWindow[n] · dopplerWindow[m] · x[m, n] · exp(−j2π(rn / samples + dm / loops)), unscaled and
  * with no zero padding. Real input has ⌈samples / 2⌉ range cells. Doppler cell 0 is zero Doppler.
  * A beat signal x has lost each chirp's window-weighted mean, which empties range cell 0. An echo has lost each
- * channel's weighted mean over the frame, before the dechirp. Cells on the two sides of an emptied range cell or
+ * channel's constant offset, before the dechirp. Cells on the two sides of an emptied range cell or
  * Doppler cell count as neighbours, so that a return beside it does not give a second peak across it.
  * The arrays belong to the chain and are overwritten by its next frame.
  */

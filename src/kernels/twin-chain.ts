@@ -1,11 +1,16 @@
 /** The chain in plain TypeScript and double precision: the oracle for the addon, and its stand-in. */
+import type { FloatArray } from '../math/complex.js';
 import { createFft, type Fft } from '../math/fft.js';
 import { type CfarPlan, planCfar } from './cfar-plan.js';
 import { type Chain, type ChainOutput, type ChainPlan, rangeCellsOf } from './chain-plan.js';
 import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
+import { repairBursts } from './twin-bursts.js';
 import { findPeaks, type Peak } from './twin-cfar.js';
 import { measureLevels } from './twin-clipping.js';
 import { unpackChannel } from './twin-unpack.js';
+
+/** As in native/kernels/simd/transform.h. */
+const OFFSET_ROUNDS = 5;
 
 /** Σ weights · x / Σ weights over complex values `stride` numbers apart. */
 function weightedMean(
@@ -66,6 +71,7 @@ export class TwinChain implements Chain {
     const start = performance.now();
     cube.forEach((x, channel) => unpackChannel(plan, frame, channel, x));
     const { amplitude, clipped } = measureLevels(plan, cube);
+    const bursts = plan.repairBursts && !plan.reference ? repairBursts(plan, cube) : 0;
     this.transform();
     const transformed = performance.now();
 
@@ -78,7 +84,7 @@ export class TwinChain implements Chain {
       count,
       overflow: peaks.length - count,
       finite,
-      bursts: 0,
+      bursts: finite ? bursts : 0,
       clipped: finite ? clipped : 0,
       powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
       seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
@@ -91,7 +97,7 @@ export class TwinChain implements Chain {
     const column = new Float64Array(2 * loops);
     this.map.fill(0);
     for (const x of this.cube) {
-      if (reference) this.dechirp(x, reference);
+      if (reference) this.dechirp(x, reference, this.offsetOf(x, reference));
       else for (let m = 0; m < loops; m++) removeMean(x, 2 * m * samples, 2, rangeWindow);
       if (this.plan.removeStatic) {
         for (let n = 0; n < samples; n++) removeMean(x, 2 * n, 2 * samples, dopplerWindow);
@@ -119,12 +125,37 @@ export class TwinChain implements Chain {
     }
   }
 
-  /** A chirp's own mean holds part of each echo, so only the frame's mean is taken for the DC offset. */
-  private dechirp(x: Float64Array, reference: Float32Array): void {
-    const { samples, loops, rangeWindow, dopplerWindow } = this.plan;
-    const means = new Float64Array(2 * loops);
-    for (let m = 0; m < loops; m++) means.set(weightedMean(x, 2 * m * samples, 2, rangeWindow), 2 * m);
-    const [meanRe, meanIm] = weightedMean(means, 0, 2, dopplerWindow);
+  /**
+   * A static echo adds to the samples' mean, so removing that mean would spread the echo over every range cell.
+   * The offset is instead fitted to the cells at zero Doppler, by least absolute error, which ignores the few
+   * that hold echoes.
+   */
+  private offsetOf(x: Float64Array, reference: Float32Array): [number, number] {
+    const { samples, rangeWindow, dopplerWindow } = this.plan;
+    const cells = new Float64Array(2 * samples);
+    for (let n = 0; n < samples; n++) cells.set(weightedMean(x, 2 * n, 2 * samples, dopplerWindow), 2 * n);
+    const mean = weightedMean(cells, 0, 2, rangeWindow);
+    const shape = Float64Array.from(reference, (value, i) => value * rangeWindow[i >> 1]);
+    this.dechirp(cells, shape, mean);
+    for (const values of [cells, shape]) this.rangeFft.forward(values);
+    let [re, im] = [0, 0];
+    for (let round = 0; round < OFFSET_ROUNDS; round++) {
+      let [sumRe, sumIm, total] = [0, 0, 1e-30];
+      for (let i = 0; i < cells.length; i += 2) {
+        const errorRe = cells[i] - (re * shape[i] - im * shape[i + 1]);
+        const errorIm = cells[i + 1] - (re * shape[i + 1] + im * shape[i]);
+        const weight = 1 / (Math.abs(errorRe) + Math.abs(errorIm) + 1e-20);
+        sumRe += weight * (errorRe * shape[i] + errorIm * shape[i + 1]);
+        sumIm += weight * (errorIm * shape[i] - errorRe * shape[i + 1]);
+        total += weight * (shape[i] ** 2 + shape[i + 1] ** 2);
+      }
+      [re, im] = [re + sumRe / total, im + sumIm / total];
+    }
+    return [mean[0] + re, mean[1] - im];
+  }
+
+  private dechirp(x: Float64Array, reference: FloatArray, [meanRe, meanIm]: [number, number]): void {
+    const { samples } = this.plan;
     for (let at = 0; at < x.length; at += 2) {
       const n = at % (2 * samples);
       const re = x[at] - meanRe;

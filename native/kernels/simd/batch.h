@@ -1,4 +1,4 @@
-// Transforms, products and filters on plain arrays.
+// Transforms and products on plain arrays.
 #pragma once
 
 #include "fft.h"
@@ -66,27 +66,6 @@ void matrixProduct(const float* a, const float* b, size_t rows, size_t inner, si
   for (; at < floats; at += kWidth) {
     for (size_t i = 0; i < rows; i++) {
       productStrip<1>(a + 2 * i * inner, b + at, inner, floats, floats - at, out + i * floats + at);
-    }
-  }
-}
-
-void correlate(const float* re, const float* im, const std::complex<float>* taps, int tapCount, int count,
-               float* outRe, float* outIm) {
-  constexpr int kVectors = 2;
-  for (int n = 0; n < count; n += kVectors * kWidth) {
-    // Separate sums, so that none waits for the one before.
-    Complex byReal[kVectors] = {}, byImaginary[kVectors] = {};
-    for (int k = 0; k < tapCount; k++) {
-      CHIRPD_UNROLL for (int v = 0; v < kVectors; v++) {
-        const Complex x{load(re + n + k + v * kWidth), load(im + n + k + v * kWidth)};
-        put(byReal[v], get(byReal[v]) + x * taps[k].real());
-        put(byImaginary[v], get(byImaginary[v]) + x * taps[k].imag());
-      }
-    }
-    CHIRPD_UNROLL for (int v = 0; v < kVectors; v++) {
-      const Complex sum = plusJ(get(byReal[v]), get(byImaginary[v]));
-      store(outRe + n + v * kWidth, sum.re);
-      store(outIm + n + v * kWidth, sum.im);
     }
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "batch.h"
+#include "interference.h"
 #include "power_map.h"
 #include "transform.h"
 
@@ -9,8 +10,8 @@ namespace chirpd {
 namespace {
 
 constexpr Kernel tableNamed(const char* name) {
-  return {name,   kWidth, transform,  merge,     fold,    wrap,
-          screen, unpack, countEqual, correlate, fftRows, matrixProduct};
+  return {name,       kWidth, transform,  merge,    fold,     wrap,    screen,       unpack,
+          countEqual, probe,  meanOfRows, distance, surprise, fftRows, matrixProduct};
 }
 
 }  // namespace

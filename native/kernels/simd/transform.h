@@ -148,6 +148,8 @@ class SheetTransform {
   }
 
   void transformRange() {
+    const std::complex<float> offset =
+        tables_.dechirpWindow.empty() || tables_.removeStatic ? 0 : echoOffset();
     for (int block = 0; block < blocks_; block++) {
       Complex* data = spectrum_ + block * tables_.pitch;
       PowerSink sink{reinterpret_cast<Floats*>(job_.power) + block * tables_.pitch};
@@ -156,23 +158,51 @@ class SheetTransform {
         BeatSource source{tables_.rangeWindow.data(), get(means_[block])};
         fft(tables_.rangeFft, data, scratch_, source, sink);
       } else {
-        dechirp(block, data);
+        dechirp(block, offset, data, data);
         InPlace inPlace;
         fft(tables_.rangeFft, data, scratch_, inPlace, sink);
       }
     }
   }
 
-  // A chirp's own mean holds part of each echo, so only the frame's mean is taken for the DC offset.
-  void dechirp(int block, Complex* data) {
-    const float* shares = reinterpret_cast<const float*>(tables_.staticSpectrum.data() + block * kWidth);
-    const Floats a = load(shares), b = load(shares + kWidth);
-    const Complex offset = times({shuffle<Alternate<1, 0>>(a, b), shuffle<Alternate<1, 1>>(a, b)},
-                                 means_[0].re[0], means_[0].im[0]);
-    const std::complex<float>* window = tables_.dechirpWindow.data();
+  // As offsetOf in src/kernels/twin-chain.ts, times the Doppler window's sum.
+  std::complex<float> echoOffset() {
+    constexpr int kRounds = 5;
+    const std::complex<float> mean(means_[0].re[0], means_[0].im[0]);
+    Complex *block = scratch_ + tables_.rangeFft.scratch(), *cells = block + samples_;
+    dechirp(0, mean, spectrum_, block);
+    fft(tables_.rangeFft, block, scratch_);
+    const int count = (samples_ + kWidth - 1) / kWidth;
+    put(cells[count - 1], Complex{});
     for (int n = 0; n < samples_; n++) {
-      put(data[n], times(get(data[n]) - offset, window[n].real(), window[n].imag()));
+      cells[n / kWidth].re[n % kWidth] = block[n].re[0];
+      cells[n / kWidth].im[n % kWidth] = block[n].im[0];
     }
+    float re = 0, im = 0;
+    for (int round = 0; round < kRounds; round++) {
+      Complex sum{};
+      Floats total{};
+      for (int i = 0; i < count; i++) {
+        const Complex shape = loadInterleaved(&tables_.offsetSpectrum[i * kWidth]);
+        const Complex error = get(cells[i]) - times(shape, re, im);
+        const Floats weight = 1.0f / (greatest(error.re, -error.re) + greatest(error.im, -error.im) + 1e-20f);
+        sum.re += weight * (error.re * shape.re + error.im * shape.im);
+        sum.im += weight * (error.im * shape.re - error.re * shape.im);
+        total += weight * norm(shape);
+      }
+      const float scale = 1 / (sumOfLanes(total) + 1e-30f);
+      re += sumOfLanes(sum.re) * scale;
+      im += sumOfLanes(sum.im) * scale;
+    }
+    return {mean.real() + re, mean.imag() + im};
+  }
+
+  void dechirp(int block, std::complex<float> offset, const Complex* from, Complex* to) {
+    const Complex offsets =
+        times(loadInterleaved(&tables_.staticSpectrum[block * kWidth]), offset.real(), offset.imag());
+    const std::complex<float>* window = tables_.dechirpWindow.data();
+    for (int n = 0; n < samples_; n++)
+      put(to[n], times(get(from[n]) - offsets, window[n].real(), window[n].imag()));
   }
 
   const TransformJob& job_;

@@ -29,6 +29,7 @@ CHIRPD_INLINE inline Complex operator*(Complex a, float b) { return {a.re * b, a
 CHIRPD_INLINE inline Complex times(Complex a, float re, float im) {
   return {a.re * re - a.im * im, a.re * im + a.im * re};
 }
+CHIRPD_INLINE inline Floats norm(Complex a) { return a.re * a.re + a.im * a.im; }
 // a + j·b and a − j·b
 CHIRPD_INLINE inline Complex plusJ(Complex a, Complex b) { return {a.re - b.im, a.im + b.re}; }
 CHIRPD_INLINE inline Complex minusJ(Complex a, Complex b) { return {a.re + b.im, a.im - b.re}; }
@@ -102,6 +103,20 @@ template <int Bits>
 struct Exchange {
   static constexpr int from(int i) { return i ^ Bits; }
 };
+
+CHIRPD_INLINE inline Complex loadInterleaved(const std::complex<float>* from) {
+  const Floats a = load(from), b = load(from + kWidth / 2);
+  return {shuffle<Alternate<1, 0>>(a, b), shuffle<Alternate<1, 1>>(a, b)};
+}
+
+template <int Bits = kWidth / 2>
+CHIRPD_INLINE inline float sumOfLanes(Floats x) {
+  if constexpr (Bits == 0) {
+    return x[0];
+  } else {
+    return sumOfLanes<Bits / 2>(x + shuffle<Exchange<Bits>>(x, x));
+  }
+}
 
 template <int Bits = kWidth / 2>
 CHIRPD_INLINE inline bool any(Ints mask) {

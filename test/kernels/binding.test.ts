@@ -1,0 +1,125 @@
+// What JavaScript could wrongly hand the addon. .ci/native runs these under AddressSanitizer too.
+import fc from 'fast-check';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { activeKernel, addonFor, kernelWarning } from '../../src/kernels/addon.js';
+import { planCfar } from '../../src/kernels/cfar-plan.js';
+import { createOutputArrays } from '../../src/kernels/chain-support.js';
+import { frameOf, kernels, nativeKernels, planOf, scene } from './frames.js';
+
+afterEach(() => vi.unstubAllEnvs());
+
+function detached(array) {
+  structuredClone(array.buffer, { transfer: [array.buffer] });
+  return array;
+}
+
+describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
+  const addon = addonFor(kernel);
+  const plan = planOf({
+    samples: 40,
+    loops: 20,
+    repairBursts: true,
+    cfar: { method: 'ordered-statistic', falseAlarmRate: 0.01 },
+  });
+  const cfar = { ...planCfar(plan), roundingFloor: 0 };
+  const newFrame = () => frameOf(plan, scene(plan, [{ range: 9, doppler: 3, amplitude: 50 }]));
+  const newChain = () => new addon.Chain(kernel, plan, cfar);
+  const arrays = () => Object.values(createOutputArrays(plan));
+
+  test('refuses frames that are short, long, detached or of another type', () => {
+    const chain = newChain();
+    const { length } = newFrame();
+    const wrong = [
+      new Uint8Array(length - 1),
+      new Uint8Array(length + 1),
+      detached(newFrame()),
+      new Int16Array(length),
+      [],
+      null,
+    ];
+    for (const frame of wrong) {
+      expect(() => chain.runSync(frame)).toThrow(/frame must/);
+      expect(() => chain.run(frame)).toThrow(/frame must/);
+    }
+  });
+
+  test('refuses wrong output arrays', () => {
+    const chain = newChain();
+    chain.runSync(newFrame());
+    for (const spoil of [detached, (array) => array.subarray(1), (array) => Float64Array.from(array)]) {
+      for (let i = 0; i < 4; i++)
+        expect(() => chain.collect(...arrays().with(i, spoil(arrays()[i])))).toThrow(/must/);
+      expect(() => chain.copyMap(spoil(new Float32Array(800)))).toThrow(/map must/);
+      const [a, b] = [new Float32Array(8), spoil(new Float32Array(8))];
+      for (const [x, y, out] of [
+        [b, a, a],
+        [a, b, a],
+        [a, a, b],
+      ]) {
+        expect(() => addon.matrixProduct(kernel, x, y, 2, 2, 2, out)).toThrow(/must/);
+      }
+    }
+    for (const length of [0, -1, 1.5, 3, 2 ** 31, NaN]) {
+      expect(() => addon.fftRows(kernel, new Float32Array(8), length, false)).toThrow(RangeError);
+    }
+  });
+
+  test('takes one frame at a time', async () => {
+    const chain = newChain();
+    const running = chain.run(newFrame());
+    expect(() => chain.runSync(newFrame())).toThrow(/one frame at a time/);
+    expect(() => chain.collect(...arrays())).toThrow(/one frame at a time/);
+    await running;
+    expect(chain.collect(...arrays()).count).toBeGreaterThan(0);
+  });
+
+  test('refuses or survives any one wrong value in a plan', () => {
+    const numbers = fc.constantFrom(-(2 ** 31), -1, 0, 0.5, 1, 2, 19, 21, 39, 41, 2 ** 31 - 1, 2 ** 40, NaN);
+    const keys = fc.constantFrom(...Object.keys(plan), 'threads', 'reference', ...Object.keys(cfar));
+    const frame = newFrame();
+    let refused = 0;
+    fc.assert(
+      fc.property(keys, numbers, fc.nat(), (key, number, index) => {
+        const [spoiltPlan, spoiltCfar] = structuredClone([plan, cfar]);
+        const owner = key in cfar ? spoiltCfar : spoiltPlan;
+        const value = owner[key];
+        if (typeof value !== 'object') owner[key] = number;
+        else if (value.length && index % 4 === 0) owner[key] = value.subarray(1);
+        else value[Object.keys(value)[index % Object.keys(value).length]] = number;
+        try {
+          new addon.Chain(kernel, spoiltPlan, spoiltCfar).runSync(frame);
+        } catch (error) {
+          expect(error.message).toMatch(/must|cannot/);
+          refused++;
+        }
+      }),
+      { numRuns: 600 },
+    );
+    expect(refused).toBeGreaterThan(200);
+  });
+});
+
+describe('the choice of kernel', () => {
+  test.each(kernels)('follows CHIRPD_KERNEL=%s', (kernel) => {
+    vi.stubEnv('CHIRPD_KERNEL', kernel);
+    expect([activeKernel(), kernelWarning()]).toEqual([kernel, undefined]);
+  });
+
+  test('warns of one that this machine lacks, and takes the fastest', () => {
+    vi.stubEnv('CHIRPD_KERNEL', 'altivec');
+    expect(activeKernel()).toBe(kernels[0]);
+    expect(kernelWarning()).toMatch(`altivec, but this machine has ${kernels.join(', ')}`);
+  });
+
+  test.each([
+    ['no-such-file.node', 'is not built'],
+    ['LICENSE', 'did not load'],
+    ['package.json', 'another version'],
+  ])('falls back to TypeScript when the addon is %s', async (path, cause) => {
+    vi.stubEnv('CHIRPD_ADDON', path);
+    vi.resetModules();
+    const fresh = await import('../../src/kernels/addon.js');
+    expect(fresh.activeKernel()).toBe('js');
+    expect(fresh.kernelWarning()).toMatch(new RegExp(`${cause}.*npm rebuild chirpd`));
+  });
+});
