@@ -4,6 +4,7 @@ import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import { frameShape } from '../model/samples.js';
 import { bitsPerByte, linkBytes, linkCapacity, type SerialSettings } from '../model/source.js';
+import { checkDevice } from './devices/check.js';
 import { checkTi } from './ti/check.js';
 
 const rounded = (value: number): number => Number(value.toPrecision(4));
@@ -38,5 +39,6 @@ export function checkLink(config: RadarConfig): void {
       `source.framing: chirpd packets number at most ${MAX_PACKET_CHIRPS} chirps, but a frame has ${chirps}. Use fewer chirps a frame.`,
     );
   }
+  if (source.type === 'serial' && source.device) checkDevice(config, source, source.device);
   if (source.type === 'serial') checkBaudRate(config, source);
 }

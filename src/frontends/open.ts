@@ -2,10 +2,15 @@ import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import type { FrameSource } from '../model/frame.js';
 import { checkLink } from './check-link.js';
+import { psoc6Source } from './devices/psoc6.js';
+import { uradSource } from './devices/urad.js';
+import { vld1Source } from './devices/v-ld1.js';
 import { fileSource } from './file.js';
 import { serialSource } from './serial.js';
 import { tiSource } from './ti/source.js';
 import { zeromqSource } from './zeromq.js';
+
+const DEVICES = { psoc6: psoc6Source, urad: uradSource, 'v-ld1': vld1Source };
 
 /** The front end that `source` names. Throws a ConfigError for a profile that it cannot deliver. */
 export function openSource(config: RadarConfig): FrameSource {
@@ -17,7 +22,7 @@ export function openSource(config: RadarConfig): FrameSource {
     case 'zeromq':
       return zeromqSource(config, source);
     case 'serial':
-      return serialSource(config, source);
+      return (source.device ? DEVICES[source.device] : serialSource)(config, source);
     case 'ti':
       return tiSource(config, source);
     default:

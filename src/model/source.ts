@@ -59,6 +59,8 @@ export type SourceSettings =
 
 /** Header and checksums of a chirpd packet. */
 export const PACKET_OVERHEAD = 40;
+/** The V-LD1 wraps a sweep in RESP, RADC and DONE packets. */
+export const VLD1_OVERHEAD = 29;
 
 /** Bytes that `bytes` of 16-bit words take on the link. An odd word is padded to a pair. */
 export function packedBytes(bytes: number, packing: Packing | undefined): number {
@@ -75,8 +77,7 @@ export function linkBytes({ radar, samples, source }: RadarConfig): number {
   const bytes = frameBytes(radar, samples);
   if (source?.type !== 'serial' && source?.type !== 'zeromq') return bytes;
   if (source.type === 'serial' && source.device) {
-    // The V-LD1 wraps a sweep in RESP, RADC and DONE packets.
-    return { psoc6: bytes, urad: packedBytes(bytes, 'msb12'), 'v-ld1': bytes + 29 }[source.device];
+    return { psoc6: bytes, urad: packedBytes(bytes, 'msb12'), 'v-ld1': bytes + VLD1_OVERHEAD }[source.device];
   }
   const framing = { chirpd: PACKET_OVERHEAD, sync: source.sync.length / 2, raw: 0, gnuradio: 0 };
   return packedBytes(bytes, source.packing) + framing[source.framing];

@@ -2,10 +2,15 @@ import type { RadarConfig } from '../../model/config.js';
 import { ConfigError } from '../../model/errors.js';
 import type { SerialSettings } from '../../model/source.js';
 import { encodeFrame } from './encode.js';
+import { psoc6Emulator } from './psoc6.js';
 import { deviceEnd } from './serial-port.js';
 import type { Emulator } from './stage.js';
 import { tiEmulator } from './ti/emulator.js';
+import { uradEmulator } from './urad.js';
+import { vld1Emulator } from './v-ld1.js';
 import { zeromqEmulator } from './zeromq.js';
+
+const DEVICES = { psoc6: psoc6Emulator, urad: uradEmulator, 'v-ld1': vld1Emulator };
 
 /** Firmware that streams without being asked. */
 function firmwareEmulator(source: SerialSettings): Emulator {
@@ -23,7 +28,7 @@ export function openEmulator(config: RadarConfig): Emulator {
     case 'zeromq':
       return zeromqEmulator(source);
     case 'serial':
-      return firmwareEmulator(source);
+      return (source.device ? DEVICES[source.device] : firmwareEmulator)(source);
     case 'ti':
       return tiEmulator(source);
     default:

@@ -1,3 +1,4 @@
+import { ByteQueue } from '../../formats/byte-queue.js';
 import { monotonic } from '../../frontends/frame-clock.js';
 import { FIRST_RETRY, pause } from '../../frontends/reconnect.js';
 import { PortError, withSerial, type SerialLink, type SerialOptions } from '../../frontends/serial-link.js';
@@ -11,9 +12,11 @@ const CATCH_UP = 0.01;
 const MAX_BLOCKED = 1;
 /** s for the last bytes to reach the host before the port closes. */
 const DRAIN_TIME = 0.2;
+const COMMAND_TIMEOUT = 0.5;
 
 /** The device's end of a serial line. A pseudo-terminal has no speed of its own, so writes are paced here. */
 export class DevicePort {
+  private readonly queue = new ByteQueue();
   private bytesPerSecond = 0;
   private busyUntil = 0;
   private blockedAt?: number;
@@ -30,6 +33,19 @@ export class DevicePort {
   /** The next bytes from the host, or undefined after `seconds`. Throws once the port is gone. */
   read(seconds: number): Promise<Buffer | undefined> {
     return this.link.read(seconds, this.signal);
+  }
+
+  /** Exactly `count` bytes. If the host pauses first, what came is discarded, as a device discards half a command. */
+  async take(count: number): Promise<Buffer | undefined> {
+    const { queue } = this;
+    while (queue.length < count) {
+      const chunk = await this.read(COMMAND_TIMEOUT);
+      if (!chunk) return void queue.clear();
+      queue.push(chunk);
+    }
+    const bytes = Buffer.from(queue.bytes.subarray(0, count));
+    queue.skip(count);
+    return bytes;
   }
 
   /** Resolves when the last byte would have left the wire. Writes keep their order. */
@@ -80,6 +96,8 @@ export async function deviceEnd(
   play: (port: DevicePort) => Promise<void>,
 ): Promise<void> {
   const { signal, log } = stage;
+  // Loaded now, so that the device is listening by the time that a host speaks.
+  await import('serialport');
   const present = isPortPresent(options.path);
   let opened = false;
   const serve = (path: string): Promise<void> =>
