@@ -1,4 +1,15 @@
-export { createWindow, type WindowKind, type WindowOptions } from '../math/windows.js';
 export type { ComplexArray } from '../math/complex.js';
-export { cfar, type CfarOptions } from './cfar.js';
+export { createWindow, type WindowKind, type WindowOptions } from '../math/windows.js';
+export { cfar, type CfarDetection, type CfarOptions } from './cfar.js';
+export { clusterTrackBranches } from './cluster-track-branches.js';
+export { compatibleTrackBranches } from './compatible-track-branches.js';
+export { dechirp } from './dechirp.js';
+export { estimatePosition, type PositionEstimate, type PositionMeasurement } from './estimate-position.js';
+export { estimateRange, type EstimateRangeOptions, type RangeEstimate } from './estimate-range.js';
+export { type FmcwWaveform, fmcwWaveform, type FmcwWaveformOptions } from './fmcw-waveform.js';
+export { matchedFilter, type MatchedFilterOptions, type MatchedFilterResult } from './matched-filter.js';
+export { monopulse } from './monopulse.js';
+export type { Monopulse, MonopulseChannels, MonopulseEstimate, MonopulseOptions } from './monopulse.js';
 export { rangeAngle, type RangeAngle, type RangeAngleOptions } from './range-angle.js';
+export { rangeAngleResponse } from './range-angle-response.js';
+export type { RangeAngleResponse, RangeAngleResponseOptions } from './range-angle-response.js';

@@ -55,8 +55,10 @@ export const decibels = numberCheck('a level in dB', (x) => x < Infinity);
 export const between = (min: number, max: number, unit: string): Check<number> =>
   numberCheck(`a number from ${min} to ${max} ${unit}`, (x) => x >= min && x <= max);
 
-/** The default limit keeps a slip of the pen from taking all memory. */
-export const integer = (min: number, max = 2 ** 26): Check<number> =>
+/** Keeps a slip of the pen from taking all memory. */
+export const MAX_LENGTH = 2 ** 26;
+
+export const integer = (min: number, max = MAX_LENGTH): Check<number> =>
   numberCheck(`an integer from ${min} to ${max}`, (x) => Number.isInteger(x) && x >= min && x <= max);
 
 export const flag: Check<boolean> = (name, value) => {
@@ -70,10 +72,15 @@ export function oneOf<const T extends string>(name: string, value: unknown, choi
 }
 
 /** A misspelt option would otherwise fall back to its default unnoticed. */
-export function checkKeys(name: string, value: unknown, known: readonly string[]): void {
+export function checkKeys(
+  name: string,
+  value: unknown,
+  known: readonly string[],
+  ignored: readonly string[] = [],
+): void {
   if (!isRecord(value)) throw invalid(name, `an object with any of ${known.join(', ')}`, value);
   for (const key of Object.keys(value)) {
-    if (known.includes(key) || value[key] === undefined) continue;
+    if (known.includes(key) || ignored.includes(key) || value[key] === undefined) continue;
     const near = closest(key, known);
     const hint = distance(key, near) <= Math.max(2, key.length / 2) ? ` (did you mean '${near}'?)` : '';
     throw new ArgumentError(

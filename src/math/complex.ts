@@ -41,6 +41,26 @@ export function energy(data: FloatArray): number {
   return sum;
 }
 
+/** out = x · factors, or conj(x) · factors, over the length of `factors`. Offsets count numbers, not pairs. */
+export function multiply(
+  out: FloatArray,
+  outAt: number,
+  x: FloatArray,
+  xAt: number,
+  factors: FloatArray,
+  conjugate = false,
+): void {
+  const sign = conjugate ? -1 : 1;
+  for (let i = 0; i < factors.length; i += 2) {
+    const re = x[xAt + i];
+    const im = sign * x[xAt + i + 1];
+    const factorRe = factors[i];
+    const factorIm = factors[i + 1];
+    out[outAt + i] = re * factorRe - im * factorIm;
+    out[outAt + i + 1] = re * factorIm + im * factorRe;
+  }
+}
+
 /** Room for `count` complex values in the precision of `like`. */
 export function allocateLike(like: FloatArray, count: number): FloatArray {
   return like instanceof Float32Array ? new Float32Array(2 * count) : new Float64Array(2 * count);

@@ -21,7 +21,7 @@ export function direction(name: string, value: unknown): Direction {
   if (!isRecord(angles))
     throw invalid(name, 'an azimuth, [azimuth, elevation] or { azimuth, elevation }', value);
   // The other keys let the results of rangeAngle and monopulse be passed as they are.
-  checkKeys(name, angles, ['azimuth', 'elevation', 'range', 'offset', 'ratio']);
+  checkKeys(name, angles, ['azimuth', 'elevation'], ['range', 'offset', 'ratio']);
   return {
     azimuth: azimuthAngle(`${name}.azimuth`, angles.azimuth === undefined ? 0 : angles.azimuth),
     elevation: elevationAngle(`${name}.elevation`, angles.elevation ?? 0),

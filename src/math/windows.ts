@@ -1,7 +1,11 @@
-import { between, checkKeys, integer, invalid, oneOf, positive } from './arguments.js';
+import { between, type Check, checkKeys, integer, invalid, oneOf, positive } from './arguments.js';
+import { createFft } from './fft.js';
 
 export const WINDOW_KINDS = ['none', 'hamming', 'chebyshev', 'hann', 'kaiser', 'taylor'] as const;
 export type WindowKind = (typeof WINDOW_KINDS)[number];
+
+export const windowKind: Check<WindowKind> = (name, value) =>
+  oneOf(name, value === 'rectangular' ? 'none' : value, WINDOW_KINDS);
 
 export interface WindowOptions {
   /** dB below the main lobe, positive. Chebyshev and Taylor, default 30; Kaiser when there is no `beta`. */
@@ -18,7 +22,7 @@ export function createWindow(
   length: number,
   options: WindowOptions = {},
 ): Float64Array {
-  const known = oneOf('window kind', kind === 'rectangular' ? 'none' : kind, WINDOW_KINDS);
+  const known = windowKind('window kind', kind);
   integer(1)('length', length);
   checkKeys('options', options, ['sidelobeLevel', 'nbar', 'beta']);
   const level = positive('sidelobeLevel', options.sidelobeLevel ?? 30);
@@ -72,20 +76,17 @@ function besselI0(x: number): number {
 function chebyshev(length: number, level: number): Float64Array {
   const order = length - 1;
   const x0 = Math.cosh(Math.acosh(10 ** (level / 20)) / order);
-  const spectrum = Float64Array.from({ length: Math.ceil(length / 2) }, (_, k) => {
+  // The spectrum is even, so its first half doubled has the same real transform. Its phase centres the window.
+  const spectrum = new Float64Array(2 * length);
+  for (let k = 0; 2 * k < length; k++) {
     const x = x0 * Math.cos((Math.PI * k) / length);
-    return x > 1 ? Math.cosh(order * Math.acosh(x)) : Math.cos(order * Math.acos(x));
-  });
-  const cosines = Float64Array.from({ length: 2 * length }, (_, i) => Math.cos((Math.PI * i) / length));
-  const window = mirrored(length, (n) => {
-    let sum = spectrum[0];
-    for (let k = 1, turn = 0; k < spectrum.length; k++) {
-      turn += order - 2 * n;
-      if (turn >= 2 * length) turn -= 2 * length;
-      sum += 2 * spectrum[k] * cosines[turn];
-    }
-    return sum;
-  });
+    const value =
+      (k > 0 ? 2 : 1) * (x > 1 ? Math.cosh(order * Math.acosh(x)) : Math.cos(order * Math.acos(x)));
+    const phase = (Math.PI * ((k * order) % (2 * length))) / length;
+    spectrum.set([value * Math.cos(phase), value * Math.sin(phase)], 2 * k);
+  }
+  createFft(length).forward(spectrum);
+  const window = mirrored(length, (n) => spectrum[2 * n]);
   const peak = window.reduce((a, b) => Math.max(a, b));
   return window.map((value) => value / peak);
 }
