@@ -70,4 +70,6 @@ export interface DetectionSettings {
   extendSpeed: boolean;
   /** In a frame. The strongest are kept, and the rest counted. */
   maxDetections: number;
+  /** Threads that share a frame's transforms. */
+  threads: number;
 }

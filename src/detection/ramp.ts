@@ -1,0 +1,153 @@
+import type { Chain, ChainOutput, ChainPlan } from '../kernels/chain-plan.js';
+import { createChain } from '../kernels/chain.js';
+import type { RadarConfig } from '../model/config.js';
+import { DEGREE } from '../model/geometry.js';
+import { radarFigures, rampOf } from '../model/radar.js';
+import type { AxisFit } from './axis-fit.js';
+import { PatchFit } from './patch-fit.js';
+import { planChain } from './plan.js';
+import { cellsApart, SidelobeMask } from './sidelobes.js';
+
+/** Cells²: the model of a point target holds no closer, whatever the SNR. */
+const LEAST_VARIANCE = 0.001 ** 2;
+/** Cells²: with nothing to fit, a tone is somewhere in its cell or beside it. */
+const GREATEST_VARIANCE = 0.5;
+
+/** A peak of the range-Doppler map, placed between cells. */
+export class Peak {
+  /** Its place in the chain's output. */
+  index = 0;
+  /** Range cells of beat frequency, before any correction. */
+  beat = 0;
+  beatVariance = 0;
+  /** Doppler cells, positive receding, within the unambiguous span. */
+  doppler = 0;
+  dopplerVariance = 0;
+  /** A power ratio, after ideal integration. */
+  snr = 0;
+  /** The share of its power that does not have a point target's shape. */
+  unexplained = 0;
+  /** Each channel's calibrated amplitude over the noise, phased as a steering vector is. */
+  readonly snapshot: Float64Array;
+
+  constructor(channels: number) {
+    this.snapshot = new Float64Array(2 * channels);
+  }
+}
+
+/** The chirps of a frame that sweep one way: all of a sawtooth's, or half of a triangle's. */
+export class Ramp {
+  readonly plan: ChainPlan;
+  readonly chain: Chain;
+  /** s: a target seems further away than at the frame's middle by this times its range rate. */
+  readonly coupling: number;
+  /** Of the last frame, strongest first. The objects are reused. */
+  readonly peaks: Peak[] = [];
+  /** Peaks of the last frame that were sidelobes. */
+  sidelobes = 0;
+  output?: ChainOutput;
+
+  private readonly channels: number;
+  private readonly pool: Peak[] = [];
+  private readonly patch: PatchFit;
+  private readonly mask: SidelobeMask;
+  /** −1 where the chain conjugates the beat. */
+  private readonly sign: number;
+  /** exp(j · each channel's phase error) */
+  private readonly errors: Float64Array;
+  private readonly weights: Float64Array;
+
+  constructor(config: RadarConfig, ramp: number) {
+    const { radar, calibration } = config;
+    const plan = (this.plan = planChain(config, ramp));
+    const { channels, centreFrequency, bandwidth } = radarFigures(radar, plan.complex);
+    const lateness = (plan.firstSlot - (plan.slots - plan.slotCount) / 2) * radar.chirpInterval;
+    this.coupling = centreFrequency / rampOf(radar, plan.firstSlot).slope + lateness;
+    this.chain = createChain(plan);
+    this.channels = channels;
+    this.patch = new PatchFit(plan, bandwidth / centreFrequency);
+    this.mask = new SidelobeMask(plan);
+    this.sign = plan.conjugate ? -1 : 1;
+    this.weights = new Float64Array(2 * channels);
+    this.errors = this.weights.map((_, i) =>
+      (i % 2 ? Math.sin : Math.cos)((calibration?.channels?.[i >> 1].phase ?? 0) * DEGREE),
+    );
+  }
+
+  /** Fills `peaks` from the chain's output. */
+  measure(output: ChainOutput): void {
+    const { peaks, pool, patch, mask, channels } = this;
+    const { cells, power, noise } = (this.output = output);
+    peaks.length = 0;
+    mask.clear();
+    for (let i = 0; i < output.count; i++) {
+      if (mask.covers(cells[2 * i], cells[2 * i + 1], power[i], noise[i])) continue;
+      const peak = (pool[peaks.length] ??= new Peak(channels));
+      patch.select(output, i);
+      patch.fit(peak.snapshot);
+      this.describe(output, i, channels, peak);
+      this.calibrate(peak.snapshot);
+      mask.add(peak.beat, this.sign * peak.doppler, power[i], noise[i], patch.walk);
+      peaks.push(peak);
+    }
+    this.sidelobes = output.count - peaks.length;
+  }
+
+  /**
+   * Places the part of a peak that `weights`, of unit norm and phased like its snapshot, pick out.
+   * Returns false when that part is the skirt of another peak, which will report it.
+   */
+  measurePart(whole: Peak, weights: Float64Array, part: Peak): boolean {
+    const { errors, output, sign } = this;
+    if (!output) return false;
+    for (let i = 0; i < weights.length; i += 2) {
+      this.weights[i] = weights[i] * errors[i] + weights[i + 1] * errors[i + 1];
+      this.weights[i + 1] = -sign * (weights[i + 1] * errors[i] - weights[i] * errors[i + 1]);
+    }
+    this.patch.select(output, whole.index);
+    this.patch.fitBeam(this.weights);
+    this.describe(output, whole.index, 1, part);
+    const own = this.distance(part, whole);
+    return own < 0.75 || this.peaks.every((other) => this.distance(part, other) >= own);
+  }
+
+  /** Turns the chain's values for one cell into a snapshot, in place. */
+  calibrate(values: Float64Array): void {
+    const { errors, sign } = this;
+    for (let i = 0; i < values.length; i += 2) {
+      const re = values[i];
+      const im = -sign * values[i + 1];
+      values[i] = re * errors[i] - im * errors[i + 1];
+      values[i + 1] = re * errors[i + 1] + im * errors[i];
+    }
+  }
+
+  /** A cell of the Doppler transform as `Peak.doppler` counts it. */
+  dopplerOf(cell: number): number {
+    const { loops } = this.plan;
+    return this.sign * cell - loops * Math.round((this.sign * cell) / loops);
+  }
+
+  private distance(a: Peak, b: Peak): number {
+    const { samples, loops } = this.plan;
+    return Math.hypot(cellsApart(a.beat, b.beat, samples), cellsApart(a.doppler, b.doppler, loops));
+  }
+
+  private describe({ cells }: ChainOutput, index: number, channels: number, peak: Peak): void {
+    const { range, doppler, power } = this.patch;
+    const signal = Math.max(power - channels, 1);
+    // Channels that are summed with no knowledge of their phases each bring their own noise.
+    const useful = (signal * signal) / (signal + channels);
+    peak.index = index;
+    peak.beat = cells[2 * index] + range.offset;
+    peak.doppler = this.plan.loops > 1 ? this.dopplerOf(cells[2 * index + 1] + doppler.offset) : 0;
+    peak.beatVariance = varianceOf(range, useful);
+    peak.dopplerVariance = varianceOf(doppler, useful);
+    peak.snr = signal / (range.efficiency * doppler.efficiency);
+    peak.unexplained = range.unexplained + doppler.unexplained;
+  }
+}
+
+function varianceOf({ misfit, curvature }: AxisFit, snr: number): number {
+  return Math.min(misfit / (2 * snr * curvature) + LEAST_VARIANCE, GREATEST_VARIANCE);
+}
