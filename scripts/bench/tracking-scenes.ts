@@ -103,16 +103,20 @@ export const KINDS = {
   'clutter-agile': { detectionProbability: 0.6, processNoise: 5, falseAlarms: 60 },
 };
 
+export type Kind = keyof typeof KINDS;
+
+interface SceneFrame {
+  detections: DetectionsMessage;
+  targets: Target[];
+}
+
 const FRAMES = 150;
 
 /**
  * 15 s of one radar. In `crossing`, eight targets meet in one area half way through; in `clutter`, six
  * come and go; in `pairs`, three pairs travel 1 m apart for a while. Targets count only while in view.
  */
-export function scene(
-  kind: keyof typeof KINDS,
-  seed: number,
-): { detections: DetectionsMessage; targets: Target[] }[] {
+export function scene(kind: Kind, seed: number): SceneFrame[] {
   const { processNoise, ...radar } = KINDS[kind];
   const random = new Random(seed, Object.keys(KINDS).indexOf(kind));
   const crossing = kind.startsWith('crossing');
@@ -137,4 +141,36 @@ export function scene(
     }
   }
   return truth.map((targets, frame) => ({ detections: detect(radar, targets, frame, random), targets }));
+}
+
+/** 6 s of `count` targets spread over one radar's view, with 2.5 false alarms for each. */
+export function crowd(count: number, seed: number): SceneFrame[] {
+  const random = new Random(seed);
+  const radar = { detectionProbability: 0.9, falseAlarms: 2.5 * count };
+  let targets = Array.from({ length: count }, (_, id): Target => {
+    const [range, azimuth] = [random.uniform(8, 45), random.uniform(-50, 50) * DEGREE];
+    const position: Vector3 = [range * Math.cos(azimuth), range * Math.sin(azimuth), 0];
+    return { id, position, velocity: [random.gaussian(), random.gaussian(), 0] };
+  });
+  return Array.from({ length: 60 }, (_, frame) => {
+    targets = targets.map((target) => drift(target, INTERVAL, 0.3, random));
+    const inView = targets.filter((target) => sees(radar, target));
+    return { detections: detect(radar, inView, frame, random), targets: inView };
+  });
+}
+
+/** Ten targets that all reach one point at one time, half way through. */
+export function knot(seed: number): SceneFrame[] {
+  const random = new Random(seed);
+  return Array.from({ length: FRAMES }, (_, frame) => {
+    const time = (frame - FRAMES / 2) * INTERVAL;
+    const targets = Array.from({ length: 10 }, (_, id): Target => {
+      const [x, y] = [2 * Math.cos((id * Math.PI) / 5), 2 * Math.sin((id * Math.PI) / 5)];
+      return { id, position: [25 + x * time, y * time, 0], velocity: [x, y, 0] };
+    });
+    return {
+      detections: detect({ detectionProbability: 0.9, falseAlarms: 10 }, targets, frame, random),
+      targets,
+    };
+  });
 }

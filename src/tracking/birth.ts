@@ -2,17 +2,22 @@ import { addVariance, zeroGaussian, type Gaussian } from './gaussian.js';
 import type { Motion } from './motion.js';
 import { AZIMUTH, ELEVATION, RANGE, RATE, type Plot } from './plot.js';
 import type { Pose } from './pose.js';
+import type { Sensor } from './sensor.js';
 import type { Branch, Scan, Tree } from './tree.js';
 
 /** Most new targets are slow. These shares are vehicles, and targets whose range rate has wrapped. */
 const FAST_SHARE = 0.05;
 const FAST_SPEED = 15;
+/** m/s, at a process noise of 1 m²/s³. */
+const SPEED = 2.6;
 /** A new track is given up when it has become this much less probable than it began. */
-const PATIENCE = 0.01;
-const LEAST_PROBABILITY = 3e-4;
+const PATIENCE = 0.3;
+const LEAST_PROBABILITY = 1e-3;
+/** A fast guess this probable has one frame in which to find a second hit, even below its tree's floor. */
+export const FIRST_CHANCE = 2e-5;
 
 /** m/s, the deviation of each component of a new target's velocity. Agile targets are also faster. */
-export const usualSpeed = (processNoise: number): number => Math.max(1, 2.6 * processNoise ** 0.3);
+export const usualSpeed = (processNoise: number): number => Math.max(1, SPEED * processNoise ** 0.3);
 
 const scratch = [0, 1, 2].map(() => [0.5, 0.5, 0.5]);
 
@@ -51,58 +56,60 @@ function firstState({ value, variance }: Plot, pose: Pose, rate: number, speed: 
   return state;
 }
 
-/** Adds the branches in which `plot` is a target's first detection. `body` is as in Branch. */
-function addFirstBranches(branches: Branch[], plot: Plot, body: number, scan: Scan, motion: Motion): void {
-  const { pose, view, births } = scan.sensor;
+/** One guess at a new target's velocity: its range rate, and the deviation of each component before that. */
+interface Guess {
+  score: number;
+  rate: number;
+  speed: number;
+}
+
+function guesses(plot: Plot, { view, births }: Sensor, noise: number): Guess[] {
   let density = births;
-  for (let axis = RANGE; axis <= ELEVATION; axis++)
+  for (let axis = RANGE; axis <= ELEVATION; axis++) {
     if (!Number.isNaN(plot.value[axis])) density /= view.span[axis];
-  const add = (share: number, rate: number, speed: number): void => {
+  }
+  const guess = (share: number, rate: number, speed: number): Guess => {
     const spread = speed ** 2 + plot.variance[RATE];
-    const ofRate = Number.isNaN(rate) ? 0 : -(rate ** 2 / spread + Math.log(2 * Math.PI * spread)) / 2;
-    const score = Math.log(share * density) + ofRate + plot.gain;
-    if (branches.length > 0 && score < branches[0].score + Math.log(PATIENCE / 2) && body === 0) return;
+    if (Number.isNaN(rate)) return { score: Math.log(share * density) + plot.gain, rate, speed };
+    const score = Math.log((share * density) / Math.sqrt(2 * Math.PI * spread)) - rate ** 2 / spread / 2;
+    return { score: score + plot.gain, rate, speed };
+  };
+  const rate = plot.value[RATE];
+  const slow = usualSpeed(noise);
+  const fast = Math.max(FAST_SPEED, 3 * slow, Math.abs(rate) || 0);
+  const all = [guess(1 - FAST_SHARE, rate, slow), guess(FAST_SHARE, rate, fast)];
+  if (Number.isNaN(rate) || view.ratePeriod === Infinity) return all;
+  for (const unwrapped of [rate - view.ratePeriod, rate + view.ratePeriod]) {
+    if (Math.abs(unwrapped) < 2 * slow) all.push(guess(1 - FAST_SHARE, unwrapped, slow));
+    else all.push(guess(FAST_SHARE, unwrapped, Math.max(fast, Math.abs(unwrapped))));
+  }
+  return all;
+}
+
+/** Every plot may be a new target. */
+export function newTree(plot: Plot, { sensor, time }: Scan, motion: Motion): Tree {
+  const all = guesses(plot, sensor, motion.noise);
+  const top = all.reduce((most, { score }) => Math.max(most, score), -Infinity);
+  const floor = Math.min(LEAST_PROBABILITY, PATIENCE * Math.exp(top));
+  const slow = usualSpeed(motion.noise);
+  const least = Math.min(floor, FIRST_CHANCE);
+  const branches: Branch[] = [];
+  for (const { score, rate, speed } of all) {
+    if (Math.exp(score) < (speed > slow ? least : floor)) continue;
     branches.push({
       id: 0,
       parent: null,
       score,
       alive: 1,
       probability: 0,
-      states: motion.start(firstState(plot, pose, rate, speed)),
+      states: motion.start(firstState(plot, sensor.pose, rate, speed)),
       pending: undefined,
-      freedom: pose.freedomOf(plot),
-      history: plot.returns,
+      freedom: sensor.pose.freedomOf(plot),
+      history: [plot],
       hits: 1,
       misses: 0,
-      lastHit: scan.time,
-      body,
+      lastHit: time,
     });
-  };
-  const rate = plot.value[RATE];
-  const slow = usualSpeed(motion.noise);
-  add(1 - FAST_SHARE, rate, slow);
-  if (body > 0) return;
-  const fast = Math.max(FAST_SPEED, 3 * slow, Math.abs(rate) || 0);
-  add(FAST_SHARE, rate, fast);
-  if (Number.isNaN(rate) || view.ratePeriod === Infinity) return;
-  for (const wraps of [-1, 1]) {
-    const unwrapped = rate + wraps * view.ratePeriod;
-    const likelier = Math.abs(unwrapped) < 2 * slow;
-    add(
-      likelier ? 1 - FAST_SHARE : FAST_SHARE,
-      unwrapped,
-      likelier ? slow : Math.max(fast, Math.abs(unwrapped)),
-    );
   }
-}
-
-/** Every return may be a new point target, and every group of several a new body. */
-export function newTrees(scan: Scan, motion: Motion): Tree[] {
-  return [...scan.returns, ...scan.groups.filter(({ returns }) => returns.length > 1)].map((plot) => {
-    const branches: Branch[] = [];
-    addFirstBranches(branches, plot, plot.returns.length > 1 ? plot.returns.length : 0, scan, motion);
-    const score = branches.reduce((most, branch) => Math.max(most, branch.score), -Infinity);
-    const floor = Math.min(LEAST_PROBABILITY, PATIENCE * Math.exp(score));
-    return { branches, best: undefined, floor, born: scan.time, id: 0, confirmed: false };
-  });
+  return { branches, best: undefined, floor, born: time, sensor, id: 0, confirmed: false };
 }

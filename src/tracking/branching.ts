@@ -2,11 +2,17 @@ import type { TrackingSettings } from '../model/tracks.js';
 import { usualSpeed } from './birth.js';
 import { addVariance, WEIGHT, type Gaussian } from './gaussian.js';
 import type { Motion } from './motion.js';
-import { AZIMUTH, ELEVATION, firstFrom, RANGE, type Plot } from './plot.js';
+import { AZIMUTH, ELEVATION, type Plot } from './plot.js';
+import { PlotIndex } from './plot-index.js';
 import type { Freedom } from './pose.js';
-import { GATE, Projection } from './projection.js';
+import { Projection } from './projection.js';
+import { alternativeFloor } from './pruning.js';
 import type { Branch, Scan, Tree } from './tree.js';
 
+/** Mahalanobis distance squared. A true detection in four dimensions is outside once in 20,000 frames. */
+const GATE = 25;
+/** For a track's second hit. Nearly all such tracks are clutter, and they are most of the work. */
+const FIRST_GATE = 12;
 /** s: the mean life of a target. */
 const LIFETIME = 10;
 /** Even a radar that claims never to miss is allowed to. */
@@ -15,9 +21,8 @@ export const MAX_DETECTION_PROBABILITY = 0.99;
 const LEAST_IN_VIEW = 0.2;
 /** A hit that scores this much less than a miss is not worth a branch. */
 const HIT_MARGIN = 6;
+const SPARE = 1;
 const MAX_HITS = 4;
-/** Plots tried for one branch, nearest in range first. */
-const MAX_CANDIDATES = 256;
 
 const byScore = (a: Branch, b: Branch): number => b.score - a.score;
 
@@ -41,6 +46,7 @@ export class Brancher {
   private readonly projections: Projection[];
   private readonly detectionProbability: number;
   private readonly hits: Branch[] = [];
+  private index = new PlotIndex([], Infinity);
 
   constructor(
     private readonly settings: TrackingSettings,
@@ -61,34 +67,49 @@ export class Brancher {
   }
 
   grow(trees: readonly Tree[], scan: Scan): void {
-    const widest = (plots: Plot[]): number => plots.reduce((most, p) => Math.max(most, p.variance[RANGE]), 0);
-    const pointVariance = widest(scan.returns);
-    const solid = scan.returns.some((plot) => anglesIn(plot) === 2);
-    const limit = 4 * this.settings.maxBranches;
-    for (const tree of trees) {
-      const { branches } = tree;
-      for (let i = 0, parents = branches.length; i < parents; i++) {
-        const branch = branches[i];
-        let inView = this.locate(branch, scan);
-        if (solid && branch.freedom.unseen.length === 1 && inView > 0.5) inView = this.release(branch, scan);
-        const miss = 1 - branch.alive * this.detectionProbability * inView;
-        const detected = branch.alive * this.detectionProbability * Math.max(inView, LEAST_IN_VIEW);
-        const least = branch.score + Math.log(miss) - HIT_MARGIN;
-        this.findHits(branch, scan, scan.returns, pointVariance, detected, least);
-        if (this.hits.length > MAX_HITS) this.hits.sort(byScore).length = MAX_HITS;
-        for (let hit = this.hits.pop(); hit; hit = this.hits.pop()) branches.push(hit);
+    this.index = new PlotIndex(scan.plots, scan.sensor.view.ratePeriod);
+    const solid = scan.plots.some((plot) => anglesIn(plot) === 2);
+    // The best child may lose its plot to another track, so more are grown than will be kept.
+    const margin = SPARE - Math.log(alternativeFloor(trees));
+    for (const tree of trees) this.growTree(tree, scan, solid, margin);
+  }
 
-        // The branch itself goes on as the miss.
-        branch.parent = branch.id;
-        branch.score += Math.log(miss);
-        branch.alive *= (1 - this.detectionProbability * inView) / miss;
-        if (inView > 0.5) branch.misses++;
+  /** `solid` is whether the scan measures height. A child's promise is ln of its parent's probability, plus its gain. */
+  private growTree(tree: Tree, scan: Scan, solid: boolean, margin: number): void {
+    const { hits, detectionProbability } = this;
+    const floor = Math.log(tree.floor);
+    const children: Branch[] = [];
+    let top = -Infinity;
+    for (const branch of tree.branches) {
+      let inView = this.locate(branch, scan);
+      if (solid && branch.freedom.unseen.length === 1 && inView > 0.5) inView = this.release(branch, scan);
+      // Clutter that drifted out of view would otherwise wait there, unrefuted, for a target's lifetime.
+      if (branch.score < 0 && branch.hits < 4 && tree.sensor === scan.sensor) inView = 1;
+      const miss = 1 - branch.alive * detectionProbability * inView;
+      const detected = branch.alive * detectionProbability * Math.max(inView, LEAST_IN_VIEW);
+      const missed = branch.score + Math.log(miss);
+      const toPromise = Math.log(branch.probability + 1e-30) - branch.score;
+      this.findHits(branch, scan, detected, Math.max(missed - HIT_MARGIN, floor, top - margin - toPromise));
+      if (hits.length > MAX_HITS) hits.sort(byScore).length = MAX_HITS;
+      for (let hit = hits.pop(); hit; hit = hits.pop()) {
+        top = Math.max(top, hit.score + toPromise);
+        children.push(hit);
       }
-      // The best branch's miss stays, so that the last best hypothesis can always go on.
-      if (branches.length > limit) {
-        tree.branches = branches.sort(byScore).filter((branch, rank) => rank < limit || branch === tree.best);
-      }
+
+      // The branch itself goes on as the miss. The best one always does, so that its hypothesis can go on.
+      if (missed + toPromise < top - margin && branch !== tree.best) continue;
+      top = Math.max(top, missed + toPromise);
+      branch.parent = branch.id;
+      branch.score = missed;
+      branch.alive *= (1 - detectionProbability * inView) / miss;
+      if (inView > 0.5) branch.misses++;
+      children.push(branch);
     }
+    const limit = 4 * this.settings.maxBranches;
+    tree.branches =
+      children.length > limit
+        ? children.sort(byScore).filter((branch, rank) => rank < limit || branch === tree.best)
+        : children;
   }
 
   /** Updates a surviving branch's filter with its hit. */
@@ -102,7 +123,7 @@ export class Brancher {
     branch.states = branch.states.map((prior) => {
       projection.locate(prior, sensor.pose, sensor.view.ratePeriod);
       const state = projection.correct(plot);
-      if (several) state[WEIGHT] *= projection.likelihood(plot) + 1e-30;
+      if (several) state[WEIGHT] *= projection.likelihood(plot, Infinity) + 1e-30;
       total += state[WEIGHT];
       return state;
     });
@@ -127,36 +148,20 @@ export class Brancher {
     return this.locate(branch, scan);
   }
 
-  private findHits(
-    branch: Branch,
-    scan: Scan,
-    plots: Plot[],
-    variance: number,
-    prior: number,
-    least: number,
-  ): void {
-    const { projections } = this;
+  /** Adds to `hits` those that score more than `least`. `prior` is the probability of a detection. */
+  private findHits(branch: Branch, scan: Scan, prior: number, least: number): void {
+    const { projections, index } = this;
     const { states } = branch;
-    let near = Infinity;
-    let far = -Infinity;
-    for (const { value, variance: own } of projections) {
-      const reach = Math.sqrt(GATE * (own[RANGE] + variance));
-      near = Math.min(near, value[RANGE] - reach);
-      far = Math.max(far, value[RANGE] + reach);
-    }
-    let first = firstFrom(plots, near);
-    if (plots[first + MAX_CANDIDATES]?.value[RANGE] <= far) {
-      this.limited = true;
-      first = Math.max(first, firstFrom(plots, projections[0].value[RANGE]) - MAX_CANDIDATES / 2);
-    }
-    const end = Math.min(plots.length, first + MAX_CANDIDATES);
-    for (let at = first; at < end && plots[at].value[RANGE] <= far; at++) {
-      const plot = plots[at];
+    const gate = branch.hits === 1 ? FIRST_GATE : GATE;
+    const count = index.search(projections, gate);
+    this.limited ||= index.crowded;
+    for (let at = 0; at < count; at++) {
+      const plot = scan.plots[index.found[at]];
       // A track known only by its range has no direction to compare: the plot starts a better one.
       if (branch.freedom.unseen.length === 2 && anglesIn(plot) > 0) continue;
       let likelihood = 0;
       for (let mode = 0; mode < states.length; mode++) {
-        likelihood += states[mode][WEIGHT] * projections[mode].likelihood(plot);
+        likelihood += states[mode][WEIGHT] * projections[mode].likelihood(plot, gate);
       }
       if (likelihood === 0) continue;
       const score = branch.score + Math.log(prior * likelihood) + plot.gain;
@@ -170,11 +175,10 @@ export class Brancher {
         states,
         pending: plot,
         freedom: branch.freedom,
-        history: branch.history.concat(plot.returns),
+        history: [...branch.history, plot],
         hits: branch.hits + 1,
         misses: 0,
         lastHit: scan.time,
-        body: 0,
       });
     }
   }

@@ -1,6 +1,6 @@
 import { DEGREE } from '../math/constants.js';
 import type { FieldOfView } from './field-of-view.js';
-import { RANGE, type Return } from './plot.js';
+import { RANGE, type Plot } from './plot.js';
 
 /** Frames over which false alarms are averaged. */
 const MEMORY = 50;
@@ -12,7 +12,7 @@ const MAX_CELLS = 4096;
 /** Returns in one cell that a new target may leave before it is tracked. */
 const CHANCE_COUNT = 4;
 
-function cellOf({ value }: Return): number {
+function cellOf({ value }: Plot): number {
   let key = 0;
   for (let axis = 0; axis < 4; axis++) key = (key * 181 + (Math.round(value[axis] / CELL[axis]) || 0)) | 0;
   return key & 0x3fffffff;
@@ -26,40 +26,40 @@ export class Clutter {
   private explained = 0;
   private readonly cells = new Map<number, { count: number; frame: number }>();
 
-  /** Sets each return's gain to −ln of the density of false alarms around it. */
-  weigh(returns: readonly Return[], { span }: FieldOfView): void {
+  /** Sets each plot's gain to −ln of the density of false alarms around it. */
+  weigh(plots: readonly Plot[], { span }: FieldOfView): void {
     // A burst, as from interference, is clutter at once and not only on average.
-    const surplus = returns.length - this.explained;
-    const burst = this.frames === 0 ? surplus : surplus - 4 * Math.sqrt(returns.length);
+    const surplus = plots.length - this.explained;
+    const burst = this.frames === 0 ? surplus : surplus - 4 * Math.sqrt(plots.length);
     const perFrame = Math.max(this.perFrame, burst, LEAST_FALSE_ALARMS);
     const frames = Math.min(this.frames + 1, MEMORY);
-    for (const single of returns) {
+    for (const plot of plots) {
       let volume = 1;
       let share = 1;
       for (let axis = RANGE; axis < 4; axis++) {
-        if (Number.isNaN(single.value[axis])) continue;
+        if (Number.isNaN(plot.value[axis])) continue;
         volume *= span[axis];
         share *= Math.min(1, CELL[axis] / span[axis]);
       }
-      const count = this.count(cellOf(single));
+      const count = this.count(cellOf(plot));
       const excess = count - CHANCE_COUNT - 2 * Math.sqrt(count);
-      single.gain = Math.log(volume / Math.max(perFrame, excess / (frames * share)));
+      plot.gain = Math.log(volume / Math.max(perFrame, excess / (frames * share)));
     }
   }
 
-  learn(returns: readonly Return[]): void {
+  learn(plots: readonly Plot[]): void {
     this.frames++;
     let unexplained = 0;
-    for (const single of returns) {
-      const weight = Math.max(0, 1 - single.claimed);
+    for (const plot of plots) {
+      const weight = Math.max(0, 1 - plot.claimed);
       unexplained += weight;
       if (weight < 0.5) continue;
-      const key = cellOf(single);
+      const key = cellOf(plot);
       const count = this.count(key) + weight;
       if (this.cells.size < MAX_CELLS || this.cells.has(key))
         this.cells.set(key, { count, frame: this.frames });
     }
-    this.explained = returns.length - unexplained;
+    this.explained = plots.length - unexplained;
     // The first frame cannot tell targets from clutter, so the second replaces it.
     this.perFrame += (unexplained - this.perFrame) / Math.min(Math.max(this.frames - 1, 1), MEMORY);
     if (this.frames % MEMORY !== 0) return;

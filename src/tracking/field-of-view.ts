@@ -1,6 +1,6 @@
 import { DEGREE } from '../math/constants.js';
 import type { Coverage } from '../model/detections.js';
-import { AZIMUTH, ELEVATION, RANGE, RATE, wrapAngle, type Return } from './plot.js';
+import { AZIMUTH, ELEVATION, RANGE, RATE, wrapAngle, type Plot } from './plot.js';
 import type { Projection } from './projection.js';
 
 /** By axis. A few detections close together say little about how much a radar searches. */
@@ -32,9 +32,9 @@ export class FieldOfView {
   private sampled = 0;
   private nextReview = ENOUGH_SAMPLES;
 
-  observe(coverage: Coverage | undefined, returns: readonly Return[]): void {
+  observe(coverage: Coverage | undefined, plots: readonly Plot[]): void {
     const { least, greatest, surelyLeast, surelyGreatest, low, high, span } = this;
-    for (const { value, variance } of returns) {
+    for (const { value, variance } of plots) {
       for (let axis = 0; axis < 4; axis++) {
         if (!(value[axis] < least[axis] || value[axis] > greatest[axis])) continue;
         const error = 4 * Math.sqrt(variance[axis]);
@@ -71,10 +71,9 @@ export class FieldOfView {
   }
 
   /** False alarms fill the view evenly, so their quantiles give its edges, whatever the outliers. */
-  learn(returns: readonly Return[]): void {
+  learn(plots: readonly Plot[]): void {
     if (this.stated) return;
-    for (const { value, claimed } of returns)
-      if (claimed < 0.5) this.samples[this.sampled++ % SAMPLES] = value;
+    for (const { value, claimed } of plots) if (claimed < 0.5) this.samples[this.sampled++ % SAMPLES] = value;
     if (this.sampled < this.nextReview) return;
     this.nextReview = this.sampled + Math.min(this.sampled / 2, 4 * SAMPLES);
     for (let axis = 0; axis < 4; axis++) {

@@ -28,10 +28,10 @@ export function addVariance(
 }
 
 /** aᵀ P b over the 3 × 3 block of the covariance that starts at [row][column]. */
-export function quadratic(state: Gaussian, row: 0 | 3, column: 0 | 3, a: readonly number[]): number {
+export function quadratic(state: Gaussian, row: 0 | 3, column: 0 | 3, a: readonly number[], b = a): number {
   let sum = 0;
   for (let i = 0, at = COVARIANCE + 6 * row + column; i < 3; i++, at += 6) {
-    sum += a[i] * (state[at] * a[0] + state[at + 1] * a[1] + state[at + 2] * a[2]);
+    sum += a[i] * (state[at] * b[0] + state[at + 1] * b[1] + state[at + 2] * b[2]);
   }
   return sum;
 }

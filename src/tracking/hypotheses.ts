@@ -18,7 +18,7 @@ export interface Ranking {
 }
 
 function claim(branch: Branch, amount: number): void {
-  for (const single of branch.history) single.claimed += amount;
+  for (const plot of branch.history) plot.claimed += amount;
 }
 
 /** Finds the best global hypotheses, and from them each tree's `best` and each branch's probability. */
@@ -37,7 +37,7 @@ export class HypothesisRanker {
       const first = branches.length;
       for (const branch of tree.branches) {
         branch.probability = 0;
-        for (const single of branch.history) single.claimed = 0;
+        for (const plot of branch.history) plot.claimed = 0;
         if (branch.score <= 0) continue;
         if (branches.length === first) tracks.push([]);
         tracks[tracks.length - 1].push(branches.push(branch) - 1);
@@ -65,16 +65,16 @@ export class HypothesisRanker {
     return ranking;
   }
 
-  /** The clusters: tracks linked by the returns that they share. */
+  /** The clusters: tracks linked by the plots that they share. */
   private linked(tracks: number[][], branches: Branch[]): number[][] {
     const sets = new DisjointSets(tracks.length);
     const stamp = this.nextStamp();
     tracks.forEach((members, track) => {
       for (const index of members) {
-        for (const single of branches[index].history) {
-          if (single.stamp === stamp && single.owner !== track) sets.join(single.owner, track);
-          single.stamp = stamp;
-          single.owner = track;
+        for (const plot of branches[index].history) {
+          if (plot.stamp === stamp && plot.owner !== track) sets.join(plot.owner, track);
+          plot.stamp = stamp;
+          plot.owner = track;
         }
       }
     });
@@ -99,9 +99,9 @@ export class HypothesisRanker {
       const stamp = this.nextStamp();
       for (const index of hypothesis.branches) {
         const track = trackOf.get(index) ?? -1;
-        for (const single of branches[index].history) {
-          single.stamp = stamp;
-          single.owner = track;
+        for (const plot of branches[index].history) {
+          plot.stamp = stamp;
+          plot.owner = track;
         }
       }
       const weight = Math.exp(hypothesis.score - ranked[0].score) / total;
@@ -119,7 +119,7 @@ export class HypothesisRanker {
     }
   }
 
-  /** The branches left out of the search share what probability their tree has left, if their returns are free. */
+  /** The branches left out of the search share what probability their tree has left, if their plots are free. */
   private weighNegative({ branches }: Tree): void {
     let spare = 1;
     for (const branch of branches) spare -= branch.probability;

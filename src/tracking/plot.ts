@@ -8,20 +8,15 @@ export const AZIMUTH = 1;
 export const ELEVATION = 2;
 export const RATE = 3;
 
-/** What a filter is updated with: one return, or the centre of a body's returns. */
+/** What a filter is updated with: one detection, or the centre of a body's. */
 export interface Plot {
   /** NaN where the radar does not observe it. */
   value: number[];
   variance: number[];
   /** Added to the log-likelihood of `value` to give the score of a hit. */
   gain: number;
-  returns: Return[];
-}
-
-/** One detection. */
-export interface Return extends Plot {
-  reference: DetectionReference;
-  /** Unique among the returns in any branch's history. */
+  references: DetectionReference[];
+  /** Unique among the plots in any branch's history. */
   serial: number;
   scan: number;
   snr: number;
@@ -62,9 +57,9 @@ export function firstFrom(plots: readonly Plot[], range: number): number {
 }
 
 /** The usable detections of a message. */
-export function returnsOf(message: DetectionsMessage, scan: number, fused: boolean): Return[] {
+export function plotsOf(message: DetectionsMessage, scan: number, fused: boolean): Plot[] {
   const least = fused ? LEAST_FUSED_VARIANCE : LEAST_VARIANCE;
-  const returns: Return[] = [];
+  const plots: Plot[] = [];
   message.detections.forEach(({ range, azimuth, elevation, rangeRate, variance: stated, snr }, detection) => {
     const value = [
       range,
@@ -83,12 +78,11 @@ export function returnsOf(message: DetectionsMessage, scan: number, fused: boole
       variance[axis] = Math.max(variance[axis], least[axis]);
     }
     if (!(value[RANGE] > 0)) return;
-    const single: Return = {
+    const plot: Plot = {
       value,
       variance,
       gain: 0,
-      returns: [],
-      reference: { sensor: message.sensor, frame: message.frame, detection },
+      references: [{ sensor: message.sensor, frame: message.frame, detection }],
       serial: 0,
       scan,
       snr: Number.isFinite(snr) ? snr : 0,
@@ -97,8 +91,7 @@ export function returnsOf(message: DetectionsMessage, scan: number, fused: boole
       owner: -1,
       stamp: -1,
     };
-    single.returns = [single];
-    returns.push(single);
+    plots.push(plot);
   });
-  return returns;
+  return plots;
 }

@@ -1,16 +1,14 @@
 import { COVARIANCE, factor, quadratic, whiten, zeroGaussian, type Gaussian } from './gaussian.js';
-import { AZIMUTH, ELEVATION, RANGE, RATE, wrap, wrapAngle, type Plot } from './plot.js';
+import { AZIMUTH, ELEVATION, RANGE, RATE, wrap, type Plot } from './plot.js';
 import { UNSEEN_ANGLE, type Pose } from './pose.js';
 
-/** Mahalanobis distance squared. A true detection in four dimensions is outside once in 20,000 frames. */
-export const GATE = 25;
 /** m. Angles mean nothing closer to the radar, or to its vertical axis. */
 const LEAST_DISTANCE = 1e-3;
 const NORMALISER = [0, 1, 2, 3, 4].map((size) => (2 * Math.PI) ** (size / 2));
 
 /** A state as one radar sees it: the measurement half of an extended Kalman filter. Reused for many states. */
 export class Projection {
-  /** The expected measurement. Range rate is there after `likelihood` or `linearise`. */
+  /** The expected measurement. */
   readonly value = new Float64Array(4);
   readonly variance = new Float64Array(4);
   private state = zeroGaussian();
@@ -19,6 +17,8 @@ export class Projection {
   private linear = false;
   /** Unit vectors toward greater range, azimuth and elevation. */
   private readonly directions = [0, 1, 2].map(() => [0.5, 0.5, 0.5]);
+  /** How range rate changes with position. */
+  private readonly swing = [0.5, 0.5, 0.5];
   /** H, H P and H P Hᵀ. */
   private readonly jacobian = new Float64Array(24);
   private readonly cross = new Float64Array(24);
@@ -59,27 +59,46 @@ export class Projection {
     const up = Math.max(0, quadratic(state, 0, 0, directions[ELEVATION]));
     // An error c across the beam adds c² / 2r to the range: far more than a precise radar's own error.
     variance[RANGE] =
-      quadratic(state, 0, 0, directions[RANGE]) + (0.75 * (across ** 2 + up ** 2)) / range ** 2;
-    variance[AZIMUTH] = across / this.groundRange ** 2;
-    variance[ELEVATION] = up / range ** 2;
+      quadratic(state, 0, 0, directions[RANGE]) + (0.75 * (across * across + up * up)) / (range * range);
+    variance[AZIMUTH] = across / (this.groundRange * this.groundRange);
+    variance[ELEVATION] = up / (range * range);
+    this.locateRate(state);
     this.state = state;
     this.ratePeriod = ratePeriod;
     this.linear = false;
     return this;
   }
 
-  linearise(): void {
+  private locateRate(state: Gaussian): void {
+    const { value, variance, directions, swing } = this;
+    const along = directions[RANGE];
+    const range = value[RANGE];
+    value[RATE] = state[3] * along[0] + state[4] * along[1] + state[5] * along[2];
+    for (let i = 0; i < 3; i++) swing[i] = (state[3 + i] - value[RATE] * along[i]) / range;
+    let sum =
+      quadratic(state, 3, 3, along) +
+      quadratic(state, 0, 0, swing) +
+      2 * quadratic(state, 0, 3, swing, along);
+    // Likewise errors of position and of velocity across the beam add their product over r to range rate.
+    for (let axis = AZIMUTH; axis <= ELEVATION; axis++) {
+      if (variance[axis] === 0) continue;
+      const mixed = quadratic(state, 0, 3, directions[axis]) / range;
+      sum += variance[axis] * quadratic(state, 3, 3, directions[axis]) + 2 * mixed * mixed;
+    }
+    variance[RATE] = sum;
+  }
+
+  private linearise(): void {
     if (this.linear) return;
     this.linear = true;
     const { state, value, variance, directions, jacobian, cross, spread } = this;
     const along = directions[RANGE];
     const range = value[RANGE];
-    value[RATE] = state[3] * along[0] + state[4] * along[1] + state[5] * along[2];
     for (let i = 0; i < 3; i++) {
       jacobian[6 * RANGE + i] = jacobian[6 * RATE + 3 + i] = along[i];
       jacobian[6 * AZIMUTH + i] = directions[AZIMUTH][i] / this.groundRange;
       jacobian[6 * ELEVATION + i] = directions[ELEVATION][i] / range;
-      jacobian[6 * RATE + i] = (state[3 + i] - value[RATE] * along[i]) / range;
+      jacobian[6 * RATE + i] = this.swing[i];
     }
     for (let a = 0; a < 4; a++) {
       const columns = a === RATE ? 6 : 3;
@@ -94,29 +113,16 @@ export class Projection {
         spread[4 * a + b] = sum;
       }
     }
-    // Likewise errors of position and of velocity across the beam add their product over r to range rate.
-    for (let axis = AZIMUTH; axis <= ELEVATION; axis++) {
-      if (variance[axis] === 0) continue;
-      const mixed = quadratic(state, 0, 3, directions[axis]) / range;
-      spread[5 * RATE] += variance[axis] * quadratic(state, 3, 3, directions[axis]) + 2 * mixed ** 2;
-    }
     spread[5 * RANGE] = variance[RANGE];
-    variance[RATE] = spread[5 * RATE];
+    spread[5 * RATE] = variance[RATE];
   }
 
-  /** The density of a plot, or 0 outside the gate. */
-  likelihood(plot: Plot): number {
-    const { value, variance } = this;
-    // These comparisons are false for NaN, so an axis that was not measured passes.
-    const turn = wrapAngle(plot.value[AZIMUTH] - value[AZIMUTH]);
-    if (turn * turn > GATE * (variance[AZIMUTH] + plot.variance[AZIMUTH])) return 0;
-    if ((plot.value[RANGE] - value[RANGE]) ** 2 > GATE * (variance[RANGE] + plot.variance[RANGE])) return 0;
+  /** The density of a plot, or 0 where its Mahalanobis distance squared is above `gate`. */
+  likelihood(plot: Plot, gate: number): number {
     this.linearise();
-    const slip = wrap(plot.value[RATE] - value[RATE], this.ratePeriod);
-    if (slip * slip > GATE * (variance[RATE] + plot.variance[RATE])) return 0;
     const scale = this.innovate(plot, false);
     const distance = whiten(this.lower, this.size, 4, this.innovation);
-    return distance <= GATE ? Math.exp(-distance / 2) / (scale * NORMALISER[this.size]) : 0;
+    return distance <= gate ? Math.exp(-distance / 2) / (scale * NORMALISER[this.size]) : 0;
   }
 
   /** The state after the plot: x + K ν and P − K S Kᵀ, both through G = L⁻¹ H P. */

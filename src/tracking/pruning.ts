@@ -1,7 +1,19 @@
+import { FIRST_CHANCE } from './birth.js';
 import type { Branch, Tree } from './tree.js';
 
 /** Over all trees. */
 export const MAX_TOTAL_BRANCHES = 6000;
+
+/** The least probability of a track's alternative: this for each track held, between the two limits. */
+const FLOOR_PER_TRACK = 2e-4;
+const FLOOR_LIMITS = [1e-3, 0.04];
+
+/** The alternatives that are worth keeping grow with the square of a crowd, so the bar rises with it. */
+export function alternativeFloor(trees: readonly Tree[]): number {
+  let tracks = 0;
+  for (const { best } of trees) if (best) tracks++;
+  return Math.min(Math.max(FLOOR_PER_TRACK * tracks, FLOOR_LIMITS[0]), FLOOR_LIMITS[1]);
+}
 
 const byProbability = (a: Branch, b: Branch): number => b.probability - a.probability;
 
@@ -13,11 +25,13 @@ export function existence({ branches }: Tree): number {
 }
 
 /** Drops improbable branches, and all but `maxBranches` of a tree. Leaves the most probable first. */
-export function pruneImprobable(trees: readonly Tree[], maxBranches: number): void {
+export function pruneImprobable(trees: readonly Tree[], maxBranches: number, time: number): void {
+  const alternative = alternativeFloor(trees);
   for (const tree of trees) {
-    const { branches, best, floor } = tree;
+    const { branches, best } = tree;
+    const floor = tree.born === time ? Math.min(tree.floor, FIRST_CHANCE) : best ? alternative : tree.floor;
     // An ended target keeps its last detections from other tracks until they are settled.
-    if (existence(tree) < floor && !best?.history.length) {
+    if (existence(tree) < tree.floor && !best?.history.length) {
       tree.branches = [];
       continue;
     }
@@ -44,10 +58,10 @@ function settleTree(tree: Tree, scan: number): void {
     return;
   }
   const past = leader.history.slice(0, countUpTo(leader, scan));
-  for (const single of past) single.settled = true;
+  for (const plot of past) plot.settled = true;
   tree.branches = tree.branches.filter(
     (branch) =>
-      countUpTo(branch, scan) === past.length && past.every((single, i) => single === branch.history[i]),
+      countUpTo(branch, scan) === past.length && past.every((plot, i) => plot === branch.history[i]),
   );
   for (const branch of tree.branches) branch.history = branch.history.slice(past.length);
 }

@@ -1,11 +1,18 @@
 import { mergeRanked, type Hypothesis } from '../blocks/branch-search.js';
 import type { Vector3 } from '../model/geometry.js';
-import type { HypothesesMessage, Track, TrackBranch, TrackingSettings } from '../model/tracks.js';
+import type {
+  DetectionReference,
+  HypothesesMessage,
+  Track,
+  TrackBranch,
+  TrackingSettings,
+} from '../model/tracks.js';
 import { addUnseenVariance } from './branching.js';
 import { collapse, COVARIANCE, type Gaussian } from './gaussian.js';
 import type { Ranking } from './hypotheses.js';
 import { Identities, type Sighting } from './identity.js';
 import { blend } from './motion.js';
+import type { Plot } from './plot.js';
 import { Projection } from './projection.js';
 import { existence } from './pruning.js';
 import type { Sensor } from './sensor.js';
@@ -34,6 +41,12 @@ function estimate({ branches }: Tree, best: Branch): Gaussian {
     alike.map(({ states }) => blend(states)),
     alike.map(({ probability, alive }) => probability * alive + 1e-30),
   );
+}
+
+function referencesOf(history: readonly Plot[]): DetectionReference[] {
+  const all: DetectionReference[] = [];
+  for (const { references } of history) for (const reference of references) all.push(reference);
+  return all;
 }
 
 /** Decides which trees are published, under which ids, and writes the messages' contents. */
@@ -126,7 +139,7 @@ export class Reporter {
         score,
         position: vector(state, 0),
         velocity: vector(state, 3),
-        history: history.map(({ reference }) => reference),
+        history: referencesOf(history),
       });
     });
     return { branches: listed, hypotheses };

@@ -2,7 +2,7 @@ import type { DetectionsMessage } from '../model/detections.js';
 import { ORIGIN, type Mount } from '../model/geometry.js';
 import { Clutter } from './clutter.js';
 import { FieldOfView } from './field-of-view.js';
-import type { Return } from './plot.js';
+import type { Plot } from './plot.js';
 import { Pose } from './pose.js';
 
 /** New targets a second, and those expected to be there already when a radar starts. */
@@ -26,11 +26,11 @@ export class Sensor {
   births = 0;
   private undetected = 0;
 
-  observe(message: DetectionsMessage, returns: readonly Return[], detectionProbability: number): void {
+  observe(message: DetectionsMessage, plots: readonly Plot[], detectionProbability: number): void {
     const { mount = ORIGIN, coverage, time, frame } = message;
     if (!sameMount(mount, this.pose.mount)) this.pose = new Pose(structuredClone(mount));
-    this.view.observe(coverage, returns);
-    this.clutter.weigh(returns, this.view);
+    this.view.observe(coverage, plots);
+    this.clutter.weigh(plots, this.view);
     const waiting = Math.min(
       this.undetected + BIRTH_RATE * Math.max(Math.abs(time - this.time), 0.01),
       TARGETS_AT_START,
@@ -41,8 +41,8 @@ export class Sensor {
     this.frame = frame;
   }
 
-  learn(returns: readonly Return[]): void {
-    this.view.learn(returns);
-    this.clutter.learn(returns);
+  learn(plots: readonly Plot[]): void {
+    this.view.learn(plots);
+    this.clutter.learn(plots);
   }
 }

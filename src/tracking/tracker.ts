@@ -1,11 +1,11 @@
 import type { DetectionsMessage } from '../model/detections.js';
 import { envelope } from '../model/envelope.js';
 import type { HypothesesMessage, TrackingSettings, TracksMessage } from '../model/tracks.js';
-import { newTrees } from './birth.js';
+import { newTree } from './birth.js';
 import { Brancher, MAX_DETECTION_PROBABILITY } from './branching.js';
 import { HypothesisRanker, type Ranking } from './hypotheses.js';
 import { Motion } from './motion.js';
-import { byRange, MAX_DETECTIONS, returnsOf, type Return } from './plot.js';
+import { byRange, MAX_DETECTIONS, plotsOf, type Plot } from './plot.js';
 import { pruneImprobable, pruneToTotal, settle } from './pruning.js';
 import { Reporter } from './report.js';
 import { Sensor } from './sensor.js';
@@ -82,20 +82,20 @@ export class Tracker {
     const { settings, brancher, counts } = this;
     const { time } = message;
     brancher.limited = false;
-    const returns = this.admit(message);
-    sensor.observe(message, returns, Math.min(settings.detectionProbability, MAX_DETECTION_PROBABILITY));
-    const scan: Scan = { time, dt: time - this.time || 0, sensor, returns, groups: [] };
+    const plots = this.admit(message);
+    sensor.observe(message, plots, Math.min(settings.detectionProbability, MAX_DETECTION_PROBABILITY));
+    const scan: Scan = { time, dt: time - this.time || 0, sensor, plots };
     this.time = time;
 
     brancher.predict(this.trees, scan.dt);
     brancher.grow(this.trees, scan);
-    const trees = this.trees.concat(newTrees(scan, this.motion));
+    const trees = this.trees.concat(plots.map((plot) => newTree(plot, scan, this.motion)));
     this.ranking = this.ranker.rank(trees);
-    sensor.learn(returns);
+    sensor.learn(plots);
 
     let live = 0;
     for (const other of this.sensors.values()) if (Math.abs(time - other.time) <= SILENCE) live++;
-    pruneImprobable(trees, Math.min(settings.maxBranches, settings.maxHypotheses));
+    pruneImprobable(trees, Math.min(settings.maxBranches, settings.maxHypotheses), time);
     settle(trees, this.scans - Math.min(settings.scanDepth * live, MAX_DEPTH));
     const dropped = pruneToTotal(trees);
     this.trees = trees.filter(({ branches }) => branches.length > 0);
@@ -114,12 +114,12 @@ export class Tracker {
   }
 
   /** The usable detections by rising range; of too many, the strongest. */
-  private admit(message: DetectionsMessage): Return[] {
-    const returns = returnsOf(message, ++this.scans, this.sensors.size > 1);
-    if (returns.length > MAX_DETECTIONS) returns.sort((a, b) => b.snr - a.snr).length = MAX_DETECTIONS;
-    this.counts.detectionsDropped += message.detections.length - returns.length;
-    for (const single of returns) single.serial = this.lastReturn = (this.lastReturn + 1) & 0x3fffffff;
-    return returns.sort(byRange);
+  private admit(message: DetectionsMessage): Plot[] {
+    const plots = plotsOf(message, ++this.scans, this.sensors.size > 1);
+    if (plots.length > MAX_DETECTIONS) plots.sort((a, b) => b.snr - a.snr).length = MAX_DETECTIONS;
+    this.counts.detectionsDropped += message.detections.length - plots.length;
+    for (const plot of plots) plot.serial = this.lastReturn = (this.lastReturn + 1) & 0x3fffffff;
+    return plots.sort(byRange);
   }
 
   private sensorOf(name: string): Sensor {

@@ -1,5 +1,5 @@
 import type { Gaussian } from './gaussian.js';
-import type { Plot, Return } from './plot.js';
+import type { Plot } from './plot.js';
 import type { Freedom } from './pose.js';
 import type { Sensor } from './sensor.js';
 
@@ -18,14 +18,12 @@ export interface Branch {
   /** A hit that `states` does not yet include: most new branches are pruned before it is worth the work. */
   pending: Plot | undefined;
   freedom: Freedom;
-  /** The returns not yet settled by N-scan pruning, oldest first. Shared between branches: never changed. */
-  history: readonly Return[];
+  /** The plots not yet settled by N-scan pruning, oldest first. Shared between branches: never changed. */
+  history: readonly Plot[];
   hits: number;
   /** Since the last hit, by radars that could see it. */
   misses: number;
   lastHit: number;
-  /** The usual number of returns in a hit if the target is taken to be a body; 0 for a point. */
-  body: number;
 }
 
 /** The branches that grew from one first detection. At most one of them is true. */
@@ -35,7 +33,9 @@ export interface Tree {
   best: Branch | undefined;
   /** Branches less probable than this are pruned. */
   floor: number;
+  /** When and by which radar it was first detected. */
   born: number;
+  sensor: Sensor;
   /** The published id, or 0 before it has one. */
   id: number;
   confirmed: boolean;
@@ -47,7 +47,6 @@ export interface Scan {
   /** s since the scan before, of whichever radar. */
   dt: number;
   sensor: Sensor;
-  /** Both by rising range. */
-  returns: Return[];
-  groups: Plot[];
+  /** By rising range. */
+  plots: Plot[];
 }
