@@ -1,7 +1,7 @@
 import { between, type Check, checkKeys, integer, invalid, oneOf, positive } from './arguments.js';
 import { createFft } from './fft.js';
 
-export const WINDOW_KINDS = ['none', 'hamming', 'chebyshev', 'hann', 'kaiser', 'taylor'] as const;
+const WINDOW_KINDS = ['none', 'hamming', 'chebyshev', 'hann', 'kaiser', 'taylor'] as const;
 export type WindowKind = (typeof WINDOW_KINDS)[number];
 
 export const windowKind: Check<WindowKind> = (name, value) =>

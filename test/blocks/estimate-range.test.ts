@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { cfar, estimateRange, matchedFilter } from '../../src/blocks/index.js';
+import { cfar, createWindow, estimateRange, matchedFilter } from '../../src/blocks/index.js';
 import { Random } from '../../src/math/random.js';
-import { argMax, expectNear, list, magnitudes, matched, mean, noise, pack, phasor } from './signals.js';
+import { argMax, expectNear, list, magnitudes, matched, mean, noise, pack, phasor, sum } from './signals.js';
 
 const grid = list(8, (i) => 100 + 2 * i);
 const profile = [4, 1, 2, 6, 4, 1, 1, 3];
@@ -63,6 +63,27 @@ test("takes cfar's detections, with their noise", () => {
   const [{ range, variance }] = estimateRange(levels, ranges, found, { rmsResolution: 3 });
   expectNear([range, variance / (9 / (8 * Math.PI ** 2 * 2500))], [30, 1], 1e-9);
 });
+
+test.each([
+  ['none', 1, 0.23],
+  ['none', 2, 0.013],
+  ['hann', 1, 0.05],
+  ['hann', 2, 0.006],
+])(
+  'with window %s and padding %i, the largest bias is the documented %f cells',
+  (kind, padding, documented) => {
+    const window = [...createWindow(kind, 64)];
+    const cells = list(5, (i) => (i - 2) / padding);
+    const errors = list(51, (i) => {
+      const truth = i / 100 / padding;
+      const spectrum = cells.map((cell) =>
+        sum(window.map((w, n) => w * Math.cos((2 * Math.PI * (cell - truth) * (n - 31.5)) / 64))),
+      );
+      return Math.abs(rangesOf(spectrum, cells, [2])[0] - truth);
+    });
+    expectNear(Math.max(...errors) / documented, 1, 0.05);
+  },
+);
 
 describe('variance', () => {
   test('falls steadily from the spread of a main lobe to the Cramér-Rao bound', () => {
