@@ -1,6 +1,7 @@
 import type { RadarConfig } from './config.js';
 import type { CurveSettings } from './curve.js';
 import { frameBytes } from './samples.js';
+import type { SensorsSettings } from './sensors.js';
 import { dca1000Capacity, type TiSettings } from './ti.js';
 
 /** Two 12-bit words in three bytes, with the high or the low bits first. */
@@ -55,7 +56,7 @@ export interface FileSettings {
 }
 
 export type SourceSettings =
-  { type: 'simulator' } | FileSettings | ZeromqSettings | SerialSettings | TiSettings;
+  { type: 'simulator' } | FileSettings | ZeromqSettings | SerialSettings | TiSettings | SensorsSettings;
 
 /** Header and checksums of a chirpd packet. */
 export const PACKET_OVERHEAD = 40;

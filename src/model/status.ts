@@ -11,6 +11,8 @@ export interface FrameCounts {
   damaged: number;
   /** Never arrived: gaps in the front end's numbering. */
   lost: number;
+  /** With a `sensors` source: those of the dropped that came after later messages. */
+  late?: number;
 }
 
 export interface StatusMessage extends Envelope<'status'> {

@@ -1,4 +1,4 @@
-import type { SourceState } from '../model/frame.js';
+import type { FrameSink, SourceState } from '../model/frame.js';
 import type { Log } from '../model/log.js';
 import type { FrameCounts, StatusMessage } from '../model/status.js';
 
@@ -10,6 +10,19 @@ type Figures = Pick<StatusMessage, 'source' | 'frames' | 'queued' | 'frameRate' 
 /** Keeps the account of frames and of the source's state, and logs what an operator should know. */
 export class Monitor {
   lastFrame = 0;
+  /** Takes all that a source reports but the frames themselves. */
+  readonly sink: Omit<FrameSink, 'frame'> = {
+    damaged: (reason) => {
+      this.arrived();
+      this.damaged(reason);
+    },
+    lost: (frames) => {
+      this.frames.lost += frames;
+      this.log.warn(`Frames lost on the link: ${frames}.`);
+    },
+    state: (state, detail) => this.state(state, detail),
+    warn: (message) => this.log.warn(message),
+  };
   private readonly frames: FrameCounts = { in: 0, processed: 0, dropped: 0, damaged: 0, lost: 0 };
   private source: StatusMessage['source'];
   private queued = 0;
@@ -22,6 +35,7 @@ export class Monitor {
     private readonly log: Log,
   ) {
     this.source = { type: sourceType, state: 'connecting' };
+    if (sourceType === 'sensors') this.frames.late = 0;
   }
 
   /** s since a frame was last processed; infinite before the first. */
@@ -63,9 +77,11 @@ export class Monitor {
     this.log.warn(`Damaged frame: ${reason}`);
   }
 
-  lost(frames: number): void {
-    this.frames.lost += frames;
-    this.log.warn(`Frames lost on the link: ${frames}.`);
+  late(sensor: string): void {
+    this.arrived();
+    this.dropped();
+    this.frames.late = (this.frames.late ?? 0) + 1;
+    this.log.warn(`A message from ${sensor} came too late. Check the clocks, or raise source.maxDelay.`);
   }
 
   state(state: SourceState, detail?: string): void {

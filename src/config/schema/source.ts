@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { SerialSettings, SourceSettings, ZeromqSettings } from '../../model/source.js';
 import { curveSchema } from './curve.js';
+import { sensorsSchema } from './sensors.js';
 import { tiSchema } from './ti.js';
 import { count, endpoint, filePath, positive } from './values.js';
 
@@ -109,4 +110,5 @@ export const sourceSchema = z.discriminatedUnion('type', [
   zeromqSchema,
   serialSchema,
   tiSchema,
+  sensorsSchema,
 ]) satisfies z.ZodType<SourceSettings>;

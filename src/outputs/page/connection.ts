@@ -20,7 +20,7 @@ export function stayConnected(listener: Listener): void {
 
   const after = (delay: number, action: () => void): void => {
     clearTimeout(timer);
-    timer = setTimeout(action, delay);
+    timer = window.setTimeout(action, delay);
   };
   const disconnect = (): void => {
     clearTimeout(timer);
