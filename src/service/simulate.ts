@@ -6,12 +6,14 @@ import { codeOf, ConfigError, messageOf } from '../model/errors.js';
 import type { Frame } from '../model/frame.js';
 import type { Log } from '../model/log.js';
 import type { TruthMessage } from '../model/messages.js';
+import { openSampleFile } from '../outputs/record/sample-files.js';
 import { openEmulator } from '../simulation/emulators/open.js';
 import { Stage, withScene, type StageOptions } from '../simulation/emulators/stage.js';
 import { profileIn, wireCopier } from '../simulation/emulators/ti/board.js';
 import { Simulator } from '../simulation/simulator.js';
 
 export const DEFAULT_RECORDED_FRAMES = 100;
+const WITH_HEADER = /\.(sigmf(-meta|-data)?|npy|wav|pcap(ng)?)$/i;
 const TRUTH_START = '{"type":"truth"';
 
 export interface SimulateOptions {
@@ -70,6 +72,18 @@ function create(path: string, { print }: SimulateOptions): Destination {
   };
 }
 
+/** Raw frames may go to a pipe, and take the form that a TI source's card would have saved. */
+async function createRecording(
+  path: string,
+  config: RadarConfig,
+  options: SimulateOptions,
+): Promise<{ write(frame: Frame): Promise<void> | void; close(): Promise<void> | void }> {
+  if (WITH_HEADER.test(path)) return openSampleFile(path, config, options.overwrite);
+  const copyOf = wireCopier(profileIn(config.source));
+  const file = create(path, options);
+  return { write: ({ data }) => file.write(copyOf(data)), close: () => file.close() };
+}
+
 async function record(
   config: RadarConfig,
   path: string,
@@ -79,20 +93,18 @@ async function record(
   const { log, signal, frames = DEFAULT_RECORDED_FRAMES } = options;
   if (config.faults) log.warn('`faults` are put on a link, and not on a recording.');
   const simulator = new Simulator(withScene(config));
-  const copyOf = wireCopier(profileIn(config.source));
-  const file = create(path, options);
-  const write = (frame: Frame): Promise<void> | void => file.write(copyOf(frame.data));
+  const file = await createRecording(path, config, options);
   let count = 0;
   try {
     for (; count < frames && !signal.aborted; count++) {
       const { frame, truth } = simulator.next();
-      await write(frame);
+      await file.write(frame);
       frame.release?.();
       await onTruth?.(truth);
       await setImmediate();
     }
   } finally {
-    file.close();
+    await file.close();
   }
   log.info(`Wrote ${count} frames to ${path === '-' ? 'standard output' : path}.`, { frames: count });
 }

@@ -27,7 +27,10 @@ export function register(program: Command): void {
       `stop after this many frames (a recording has ${DEFAULT_RECORDED_FRAMES} unless told)`,
       positiveInteger,
     )
-    .option('--output <file>', 'write a recording, whatever the source: raw frames; - for standard output')
+    .option(
+      '--output <file>',
+      'write a recording, whatever the source: .sigmf-meta, .npy or raw frames; - for standard output',
+    )
     .option('--overwrite', 'replace files that exist')
     .addOption(setOption())
     .action(run);

@@ -4,6 +4,7 @@ import { decodeTagged, encodeTagged } from '../../formats/gnuradio.js';
 import { socketSecurity } from '../../frontends/curve.js';
 import { pause } from '../../frontends/reconnect.js';
 import { attach, inTime, linkOptions, queuedMessages } from '../../frontends/zeromq-socket.js';
+import type { CurveSettings } from '../../model/curve.js';
 import { ConfigError } from '../../model/errors.js';
 import { frameBytes } from '../../model/samples.js';
 import type { ZeromqSettings } from '../../model/source.js';
@@ -106,6 +107,17 @@ async function play(stage: Stage, source: ZeromqSettings, security: object): Pro
   }
 }
 
+/**
+ * With the source's own keys, a server's other end is a client, and the reverse. Keys that name another
+ * party can only be those of the sender itself, given with --set, and are used as they are.
+ */
+function farEndOf(curve: CurveSettings | undefined): CurveSettings | undefined {
+  if (!curve) return undefined;
+  const { publicKey, secretKey, serverKey, allowedKeys } = curve;
+  if (serverKey === publicKey) return { publicKey, secretKey, allowedKeys: [publicKey] };
+  return allowedKeys?.includes(publicKey) ? { publicKey, secretKey, serverKey: publicKey } : curve;
+}
+
 /** The other end of a ZeroMQ source: it binds where the source connects, and connects where it binds. */
 export function zeromqEmulator(source: ZeromqSettings): Emulator {
   return async (stage) => {
@@ -114,7 +126,7 @@ export function zeromqEmulator(source: ZeromqSettings): Emulator {
       throw new ConfigError(
         `source.itemBytes: a frame of ${bytes} bytes is no whole number of ${source.itemBytes}-byte items.`,
       );
-    const security = await socketSecurity(source.curve, (message) => stage.log.warn(message));
+    const security = await socketSecurity(farEndOf(source.curve), (message) => stage.log.warn(message));
     try {
       await stage.plugged(() => play(stage, source, security.options));
     } finally {
