@@ -1,8 +1,10 @@
 import { onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/config/parse.js';
 import { openSource } from '../../src/frontends/open.js';
+import { SerialLink } from '../../src/frontends/serial-link.js';
 import { Random } from '../../src/math/random.js';
 import { frameBytes } from '../../src/model/samples.js';
+import { terminalPair } from './processes.js';
 
 /** 4 chirps × 2 RX × 16 samples: 512 bytes a frame. */
 export const TINY_RADAR = {
@@ -59,3 +61,46 @@ export function startSource(config) {
   const { got, sink } = collector();
   return { got, ...background((signal) => openSource(config)(sink, signal)) };
 }
+
+export const hex = (text) => Buffer.from(text.replace(/\s/g, ''), 'hex');
+
+/** Cuts `bytes` into pieces of the given sizes, used over and over. */
+export function cut(bytes, sizes) {
+  const pieces = [];
+  for (let at = 0, i = 0; at < bytes.length; at += pieces.at(-1).length)
+    pieces.push(bytes.subarray(at, at + sizes[i++ % sizes.length]));
+  return pieces;
+}
+
+/**
+ * A device on a pseudo-terminal that knows only literal bytes. `script` is a list of [request, answer], where the
+ * answer is bytes or a function of the number of times asked. `heard` lists the requests, and `write` speaks unasked.
+ */
+export async function scriptedDevice(script) {
+  const { device, host } = await terminalPair();
+  const link = await SerialLink.open({ path: device, baudRate: 115200 });
+  const heard = [];
+  background(async (signal) => {
+    let pending = Buffer.alloc(0);
+    try {
+      while (!signal.aborted) {
+        pending = Buffer.concat([pending, (await link.read(1, signal)) ?? Buffer.alloc(0)]);
+        const next = () =>
+          script.find(([request]) => hex(request).equals(pending.subarray(0, hex(request).length)));
+        for (let entry = next(); entry; entry = next()) {
+          const [request, answer] = entry;
+          pending = pending.subarray(hex(request).length);
+          const times = heard.filter((earlier) => earlier === request).length;
+          heard.push(request);
+          const reply = typeof answer === 'function' ? answer(times) : answer;
+          if (reply) await link.write(reply);
+        }
+      }
+    } finally {
+      await link.close();
+    }
+  });
+  return { path: host, heard, write: (bytes) => link.write(bytes) };
+}
+
+export const wordsOf = (data, Type = Uint16Array) => [...new Type(new Uint8Array(data).buffer)];
