@@ -10,7 +10,12 @@ const inProject = (path: string): string => fileURLToPath(new URL(`../${path}`, 
 const schemas = {
   config: {
     title: 'chirpd configuration',
-    ...z.toJSONSchema(configSchema, { io: 'input', target: 'draft-7', unrepresentable: 'any' }),
+    ...z.toJSONSchema(configSchema, {
+      io: 'input',
+      target: 'draft-7',
+      unrepresentable: 'any',
+      reused: 'ref',
+    }),
   },
   messages: {
     title: 'chirpd message',

@@ -10,6 +10,14 @@ const SLACK = 1.001;
 
 const si = (value: number): string => Number(value.toPrecision(5)).toExponential().replace('e+', 'e');
 
+/** Looks in several directions, since a pattern may have a null in one. */
+function isDeaf({ rxModel }: RadarProfile, frequency: number): boolean {
+  const angles = [0, -20, 20, -50, 50, -85, 85];
+  const silent = (azimuth: number, elevation: number): boolean =>
+    rxModel?.gain(frequency, azimuth, elevation).every((part) => part === 0) ?? false;
+  return angles.every((elevation) => angles.every((azimuth) => silent(2 * azimuth, elevation)));
+}
+
 /** Settings that are each well formed but describe no possible radar, most often through a wrong unit. */
 export function implausible(radar: RadarProfile, samples: SampleLayout): Problem[] {
   const problems: Problem[] = [];
@@ -73,6 +81,12 @@ export function implausible(radar: RadarProfile, samples: SampleLayout): Problem
         `the antennas are ${nearest} m apart or more. Positions are in metres, not millimetres or wavelengths`,
       );
     }
+  }
+  if (isDeaf(radar, startFrequency + (slope * sampledTime) / 2)) {
+    refuse(
+      'radar.rx',
+      `the array has no gain at ${si(startFrequency)} Hz. Check the element's frequencies and the taper`,
+    );
   }
   if (radar.sweep === 'triangle' && radar.chirpsPerTx % 2 === 1) {
     refuse(

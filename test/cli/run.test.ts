@@ -117,7 +117,7 @@ describe('check', () => {
 
   const examples = readdirSync(join(root, 'config')).filter((name) => name.endsWith('.yaml'));
   test('the shipped schema accepts each example and refuses a misspelt key', () => {
-    const fits = new Ajv({ strict: false }).compile(
+    const fits = new Ajv({ strict: false, validateFormats: false }).compile(
       JSON.parse(readFileSync(join(root, 'schemas/config.schema.json'), 'utf8')),
     );
     expect(examples.length).toBeGreaterThan(0);

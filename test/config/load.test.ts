@@ -110,6 +110,11 @@ describe('refuses with the line, the value and the fix', () => {
     ['40e-6', '40', /:9: .*For µs write 40e-6/],
     ['0.05', '0.001', /:10: radar.frameInterval: .*shorter than a frame's 128 chirps/],
     ['0.0078', '7.8', /:11: radar.tx: .*metres, not millimetres/],
+    [
+      /rx:.*/,
+      'rx: {geometry: ula, spacing: 0.002, element: {type: cosine, frequencyRange: [1e9, 2e9]}}',
+      /radar.rx: .*no gain at 7.7e10 Hz/,
+    ],
     ['id: north', 'id: north\nid: south', /:3: not valid YAML/],
     ['id: north', 'samples: {format: int16}', /:2: samples.format: expected a SigMF datatype/],
     ['id: north', 'http: {host: 0.0.0.0}', /http.token: .*needs a token/],

@@ -31,7 +31,9 @@ test('frames given at once, as bare typed arrays, give what they give one by one
 test('wrong input is named, and the detector works on', async () => {
   expect(() => createDetector({})).toThrow(ConfigError);
   expect(() => createTracker({ tracking: { procesNoise: 1 } })).toThrow(/Did you mean processNoise/);
-  expect(() => createTracker().update({ time: 0, detections: [{ range: 'far' }] })).toThrow(/range/);
+  expect(() =>
+    createTracker().update({ time: 0, detections: [{ range: 'far', variance: { range: 1 } }] }),
+  ).toThrow(/range/);
   const detector = createDetector(config);
   await expect(detector.process(new Uint8Array(10))).rejects.toThrow(/10 bytes/);
   await expect(detector.process([1, 2])).rejects.toThrow(/expected a typed array/);
