@@ -1,5 +1,5 @@
 // NumPy's .npy format, versions 1 to 3.
-import { datatypeOf } from '../model/samples.js';
+import { datatypeOf, type SampleLayout } from '../model/samples.js';
 import type { ByteReader } from './byte-reader.js';
 import { malformed, shown } from './malformed.js';
 import type { StoredScalar } from './repack.js';
@@ -83,12 +83,13 @@ export async function readNpyHeader(reader: ByteReader, name: string): Promise<N
 }
 
 /** 128 bytes for any shape of a recording, so that it can be written again as the array grows. */
-export function npyHeader(format: string, shape: number[]): Buffer {
+export function npyHeader({ format, iq }: SampleLayout, shape: number[]): Buffer {
   const { complex, scalar, bigEndian, bytes } = datatypeOf(format);
-  const pairs = complex && scalar[0] !== 'f';
-  const size = pairs ? bytes / 2 : bytes;
-  const descr = `${size === 1 ? '|' : bigEndian ? '>' : '<'}${complex && !pairs ? 'c' : scalar[0]}${size}`;
-  const axes = (pairs ? [...shape, 2] : shape).join(', ');
-  const text = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${axes}), }`;
+  // NumPy's complex numbers are floats with I first. Other pairs get an axis, and other orders share the last.
+  const apart = complex && (scalar[0] !== 'f' || iq !== 'iq');
+  const size = apart ? bytes / 2 : bytes;
+  const descr = `${size === 1 ? '|' : bigEndian ? '>' : '<'}${complex && !apart ? 'c' : scalar[0]}${size}`;
+  const axes = !apart ? shape : iq === 'iq' ? [...shape, 2] : shape.with(-1, 2 * shape[shape.length - 1]);
+  const text = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${axes.join(', ')}), }`;
   return Buffer.from(`${NPY_MAGIC}\x01\x00\x76\x00${text.padEnd(117)}\n`, 'latin1');
 }

@@ -13,6 +13,8 @@ import type { SampleLayout } from '../model/samples.js';
 export interface SettingsSources extends ConfigSources {
   /** The TI board that a .cfg is for. */
   board?: string;
+  /** The file that `source` names is about to be written, so what it holds now is not read. */
+  writing?: boolean;
 }
 
 interface Given {
@@ -116,8 +118,8 @@ export async function loadSettings(sources: SettingsSources, log: Log): Promise<
   );
   const { source } = readSettings(given.sources);
   const path = valueAt(source, ['type']) === 'file' ? text(valueAt(source, ['path'])) : undefined;
-  // A pipe can be read only once, and a missing file may be one that `simulate` is about to write.
-  if (path === undefined || (!played && !isStored(path))) return loadConfig(given.sources);
+  // A pipe can be read only once, and a missing file is for the source to report.
+  if (path === undefined || sources.writing || (!played && !isStored(path))) return loadConfig(given.sources);
   const { config, recording } = await openGiven(path, given, log);
   await recording.close();
   return config;

@@ -70,7 +70,7 @@ export async function createSigmf(
   };
 }
 
-/** Its shape is (frames, then the axes of `samples.order`), with I before Q. */
+/** Its shape is (frames, then the axes of `samples.order`). */
 async function createNpy(
   path: string,
   { radar, samples }: RadarConfig,
@@ -78,15 +78,12 @@ async function createNpy(
 ): Promise<RecordFile<Frame>> {
   const shape = frameShape(radar);
   const header = (frames: number): Buffer =>
-    npyHeader(samples.format, [frames, ...samples.order.map((axis) => shape[axis])]);
-  const pair = rearranger(shape, samples, { ...samples, iq: 'iq' });
-  const paired = new Uint8Array(frameBytes(radar, samples));
+    npyHeader(samples, [frames, ...samples.order.map((axis) => shape[axis])]);
   const file = await AppendFile.create(path, overwrite);
   await file.write(header(0));
   let frames = 0;
   return file.taking(async ({ data }: Frame) => {
-    pair(data, paired);
-    await file.write(paired);
+    await file.write(data);
     await file.writeAt(0, header(++frames));
   });
 }

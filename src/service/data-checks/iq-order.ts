@@ -12,17 +12,24 @@ const BUDGET = 2 ** 14;
 const EDGE = 2;
 /** The share of the energy that counts as most of it. */
 const MOSTLY = 0.8;
-/** Paired wrongly, a return is split in four, so this much gain in the peak tells the true pairing. */
-const SHARPER = 1.5;
+/**
+ * Paired wrongly, a return at ω rad a sample is split in four, and the largest part keeps (1 + |sin ω|)² / 4 of its
+ * power. So the true pairing has the higher peak, but near ω = ±π/2 the two cannot be told apart.
+ */
+const SHARPER = 1.05;
 
 const MIRRORED: Record<Order, Order> = { iq: 'qi', qi: 'iq', iiqq: 'qqii', qqii: 'iiqq' };
 
-/** Above the noise: the energy in the near and the far half of the ranges, and the strongest cell. */
-function energyOf(
-  data: Uint8Array,
-  { radar, samples }: RadarConfig,
-  iq: Order,
-): { near: number; far: number; peak: number } {
+interface Energy {
+  /** Above the noise, in the near and the far half of the ranges. */
+  near: number;
+  far: number;
+  /** The strongest cell, and the standard deviation that noise gives it. */
+  peak: number;
+  scatter: number;
+}
+
+function energyOf(data: Uint8Array, { radar, samples }: RadarConfig, iq: Order): Energy {
   const shape = frameShape(radar);
   const strides = frameStrides(shape, samples.order);
   const length = shape.sample;
@@ -47,15 +54,16 @@ function energyOf(
     for (let k = 1; k < length; k++) power[down ? length - k : k] += row[2 * k] ** 2 + row[2 * k + 1] ** 2;
   }
 
+  const noise = power.toSorted()[length >> 1];
   // Far enough up the tail of a sum of `rows` exponentials that noise does not reach it.
-  const threshold = power.toSorted()[length >> 1] * (1 + 5 / Math.sqrt(rows) + 20 / rows);
+  const threshold = noise * (1 + 5 / Math.sqrt(rows) + 20 / rows);
   const energy = { near: 0, far: 0, peak: 0 };
   for (let k = EDGE; k <= length - EDGE; k++) {
     if (Math.abs(k - length / 2) < EDGE || !(power[k] > threshold)) continue;
     energy[k < length / 2 ? 'near' : 'far'] += power[k] - threshold;
     energy.peak = Math.max(energy.peak, power[k]);
   }
-  return energy;
+  return { ...energy, scatter: Math.sqrt((2 * energy.peak * noise) / rows) };
 }
 
 /** `settled` is false while there is only noise to judge by. */
@@ -68,7 +76,7 @@ export function checkIqOrder(data: Uint8Array, config: RadarConfig): { settled: 
   if (samples.order[2] === 'sample' && radar.samplesPerChirp % 2 === 0) {
     const pairing = samples.iq.length === 2 ? 'iiqq' : 'iq';
     const other = energyOf(data, config, pairing);
-    if (other.peak > SHARPER * peak) {
+    if (other.peak > Math.max(SHARPER * peak, peak + 3 * other.scatter)) {
       const message =
         `Returns have mirror images at negative ranges, as when the I/Q order is not ${samples.iq}. ` +
         `Try --set samples.iq=${other.near >= other.far ? pairing : MIRRORED[pairing]}.`;
