@@ -118,6 +118,11 @@ describe.skipIf(lacksProgram('socat'))('simulate and run, as two processes', () 
   });
 });
 
+test('check refuses a live source whose .cfg leaves raw streaming off', async () => {
+  const checked = await runChirpd(['check', await rigFile({ lvdsStreamCfg: '-1 0 0 0' }, { cli: 'unused' })]);
+  expect(checked).toMatchObject({ code: 2, stderr: expect.stringContaining('raw streaming is off') });
+});
+
 test('a simulated recording is what a DCA1000 would have stored', async () => {
   const changes = { ...AT_77_GHZ, ...firing(1, 2, 4), channelCfg: '7 7 0', adcCfg: '1 1' };
   const [config, file] = [

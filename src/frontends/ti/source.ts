@@ -148,6 +148,7 @@ export function tiSource(config: RadarConfig, source: TiSettings): FrameSource {
   return (sink, signal) => {
     const ended = new AbortController();
     for (const warning of profile.warnings) sink.warn(warning);
+    if (profile.streamingOff) sink.warn(profile.streamingOff);
     return reconnecting(config, (intake) => {
       const driver = new TiDriver(config, source, profile, intake);
       return (signal) => driver.connect(signal).then(() => ended.abort());

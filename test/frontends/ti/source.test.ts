@@ -198,6 +198,7 @@ describe('the card alone', () => {
     const answers = { '09': () => (pings++ < 2 ? [] : [PING]) };
     const rig = await bench({ cli: false, changes, answers, settings: { board: 'iwr1443boost' } });
     await rig.started();
+    expect(rig.got.warnings).toContainEqual(expect.stringContaining('raw streaming is off'));
     expect(rig.heard).toContain('5a a5 03 00 06 00 01 01 01 02 01 1e aa ee');
     rig.send(packetsOf(Buffer.alloc(16 * 128 * 16, hex('0100 0000 0000 0000 ff0f 0000 0000 0000'))));
     await until(() => rig.got.frames.length === 1);

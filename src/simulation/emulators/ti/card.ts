@@ -53,10 +53,9 @@ export class EmulatedCard {
     return this.recording?.ended.signal;
   }
 
-  /** Takes a frame from the chip over `seconds`, or as fast as the packet gap allows. */
-  async take(wire: Uint8Array, seconds: number, stop: AbortSignal): Promise<void> {
+  /** Takes a frame from the chip in the `seconds` after `start`, or as fast as the packet gap allows. */
+  async take(wire: Uint8Array, start: number, seconds: number, stop: AbortSignal): Promise<void> {
     const rate = Math.min(wire.length / seconds, dca1000Capacity({ packetGap: this.packetGap }));
-    const start = monotonic();
     for (let at = 0; at < wire.length && !stop.aborted;) {
       const early = start + at / rate - monotonic();
       if (early > TICK) await pause(early);

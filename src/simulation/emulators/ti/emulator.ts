@@ -1,4 +1,5 @@
 import { readProfile, type TiProfile } from '../../../formats/ti/profile.js';
+import { monotonic } from '../../../frontends/frame-clock.js';
 import { pause } from '../../../frontends/reconnect.js';
 import { withUdp } from '../../../frontends/ti/udp.js';
 import { radarFigures } from '../../../model/radar.js';
@@ -30,10 +31,13 @@ async function runChip(
   const { frameDuration } = radarFigures(stage.config.radar, true);
   const wireOf = wireCopier(profile);
   let frames = 0;
+  let sceneToClock = Infinity;
   stage.log.info('The chip is transmitting.');
   try {
-    for await (const { data } of stage.frames(stop, true)) {
-      if (!profile.streamingOff) await card.take(wireOf(data), frameDuration, stop);
+    for await (const { data, time } of stage.frames(stop, true)) {
+      // The promptest frame sets the schedule, so that one made late catches up.
+      sceneToClock = Math.min(sceneToClock, monotonic() - time);
+      if (!profile.streamingOff) await card.take(wireOf(data), time + sceneToClock, frameDuration, stop);
       if (++frames === profile.frames) break;
     }
   } finally {
