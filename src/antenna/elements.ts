@@ -90,7 +90,13 @@ export interface Element {
   turns: boolean;
 }
 
-const TYPES = ['isotropic', 'cosine', 'custom', 'omni-microphone', 'custom-microphone'] as const;
+export const ELEMENT_TYPES = [
+  'isotropic',
+  'cosine',
+  'custom',
+  'omni-microphone',
+  'custom-microphone',
+] as const;
 
 /** Rotations leave this much of x in a direction that lies in the element's plane. */
 const EDGE = 1e-12;
@@ -98,7 +104,7 @@ const EDGE = 1e-12;
 export function createElement(value: ElementOptions = 'isotropic'): Element {
   const options: Described = typeof value === 'string' ? { type: value } : value;
   if (!isRecord(options)) throw invalid('element', "a type such as 'cosine', or { type, … }", value);
-  oneOf('element.type', options.type, TYPES);
+  oneOf('element.type', options.type, ELEMENT_TYPES);
   switch (options.type) {
     case 'cosine':
       return cosine(options);

@@ -78,6 +78,7 @@ function inPlane(normal: Axis, first: number, second: number): Vector3 {
 }
 
 function assemble(
+  geometry: string,
   options: Common,
   positions: Vector3[],
   normals: Direction[],
@@ -91,7 +92,7 @@ function assemble(
     const normal = normals[i % normals.length];
     return { centre: position, normal, radiators: [{ position, normal, axes: axes[i], weight: taper[i] }] };
   });
-  return new SensorArray({ element, channels, pitch });
+  return new SensorArray({ element, channels, pitch }, geometry, options);
 }
 
 /** A centred grid, numbered down each column from the top, columns from left to right. */
@@ -125,7 +126,7 @@ export function ula(options: UlaOptions = {}): SensorArray {
     (_, i) => AXES.map((each) => (each === axis ? (i - (count - 1) / 2) * spacing : 0)) as Vector3,
   );
   const pitch = (along: Axis) => spacing * (axis === along ? count : 1);
-  return assemble(options, positions, [axis === 'x' ? FACING.y : FACING.x], [pitch('z'), pitch('y')]);
+  return assemble('ula', options, positions, [axis === 'x' ? FACING.y : FACING.x], [pitch('z'), pitch('y')]);
 }
 
 /** A uniform rectangular array. */
@@ -138,7 +139,7 @@ export function ura(options: UraOptions = {}): SensorArray {
   const normal = oneOf('normal', options.normal ?? 'x', AXES);
   const positions = gridPositions(size, spacing, normal, lattice === 'triangular' ? 0.5 : 0);
   const [, y, z] = inPlane(normal, size[1] * spacing[1], size[0] * spacing[0]);
-  return assemble(options, positions, [FACING[normal]], [z || spacing[0], y || spacing[1]]);
+  return assemble('ura', options, positions, [FACING[normal]], [z || spacing[0], y || spacing[1]]);
 }
 
 /** A uniform circular array, symmetric about the first axis of its plane. */
@@ -151,7 +152,7 @@ export function uca(options: UcaOptions = {}): SensorArray {
     const angle = (((i - (count - 1) / 2) * 360) / count) * DEGREE;
     return inPlane(normal, radius * Math.cos(angle), radius * Math.sin(angle));
   });
-  return assemble(options, positions, [FACING[normal]]);
+  return assemble('uca', options, positions, [FACING[normal]]);
 }
 
 /** Elements anywhere, facing any way. A bare list is taken as the positions. */
@@ -159,5 +160,5 @@ export function conformalArray(layout: ConformalOptions | readonly Numbers[] = {
   const options: ConformalOptions = isList(layout) ? { positions: layout } : layout;
   checkKeys('options', options, ['positions', 'normals', 'element', 'taper']);
   const positions = points('positions', options.positions ?? [0, 0, 0]);
-  return assemble(options, positions, directions('normals', options.normals ?? 0));
+  return assemble('conformal', options, positions, directions('normals', options.normals ?? 0));
 }

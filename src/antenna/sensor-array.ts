@@ -1,5 +1,5 @@
-import { invalid, isList } from '../math/arguments.js';
-import { type Complex, polar, times } from '../math/complex.js';
+import { invalid, isList, isRecord } from '../math/arguments.js';
+import { type Complex, complexList, polar, times } from '../math/complex.js';
 import { type Direction, unitVector } from '../math/direction.js';
 import { type Axes, dot, subtract, toLocal, type Vector3 } from '../math/vector.js';
 import type { Element } from './elements.js';
@@ -46,6 +46,16 @@ export interface Layout {
   pitch?: [number, number];
 }
 
+/** A copy of checked options that holds only numbers, text, lists and objects. */
+function asData(value: unknown): unknown {
+  if (value instanceof SensorArray) return value.toJSON();
+  if (isList(value)) return Array.from(value, asData);
+  if (!isRecord(value)) return value;
+  if ('data' in value) return complexList('data', value);
+  const given = Object.entries(value).filter(([, entry]) => entry !== undefined);
+  return Object.fromEntries(given.map(([key, entry]) => [key, asData(entry)]));
+}
+
 /** Made by `ula`, `ura`, `uca`, `conformalArray`, `partitionedArray` and `replicatedArray`. */
 export class SensorArray {
   /** m: each element, or each subarray's phase centre, in channel order. */
@@ -53,17 +63,28 @@ export class SensorArray {
   readonly normals: Direction[];
   /** m: every element, subarray by subarray. */
   readonly elementPositions: Vector3[];
-  /** @internal */
-  readonly layout: Layout;
+  readonly #layout: Layout;
+  readonly #description: unknown;
 
   /** @internal */
-  constructor(layout: Layout) {
+  constructor(layout: Layout, geometry: string, options: object) {
     this.positions = layout.channels.map(({ centre }) => [...centre]);
     this.normals = layout.channels.map(({ normal }) => ({ ...normal }));
     this.elementPositions = layout.channels.flatMap(({ radiators }) =>
       radiators.map(({ position }): Vector3 => [...position]),
     );
-    this.layout = layout;
+    this.#layout = layout;
+    this.#description = asData({ geometry, ...options });
+  }
+
+  /** The array as it is written under `radar.rx`. */
+  toJSON(): unknown {
+    return asData(this.#description);
+  }
+
+  /** @internal */
+  get layout(): Layout {
+    return this.#layout;
   }
 }
 

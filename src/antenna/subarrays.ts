@@ -89,13 +89,18 @@ export function aimed(layout: Layout, { steer, weights }: SubarrayAim): Layout {
   return { ...layout, steering };
 }
 
-function steered({ element }: Layout, channels: Channel[], options: SteeringOptions): SensorArray {
+function steered(
+  geometry: string,
+  { element }: Layout,
+  channels: Channel[],
+  options: SteeringOptions,
+): SensorArray {
   const steering = {
     method: oneOf('steering', options.steering ?? 'none', ['none', 'phase', 'time', 'custom']),
     frequency: positive('phaseShifterFrequency', options.phaseShifterFrequency ?? 3e8),
     bits: integer(0, 64)('phaseShifterBits', options.phaseShifterBits ?? 0),
   };
-  return new SensorArray(aimed({ element, channels, steering }, options));
+  return new SensorArray(aimed({ element, channels, steering }, options), geometry, options);
 }
 
 function elementsOf(name: string, array: unknown): { base: Layout; radiators: Radiator[] } {
@@ -131,7 +136,7 @@ export function partitionedArray(
     const normal = directionOf(centroid(radiators.map((radiator) => unitVector(radiator.normal))));
     return { centre: centroid(radiators.map(({ position }) => position)), normal, radiators };
   };
-  return steered(base, listOf('selection', options.selection ?? halves, row), options);
+  return steered('partitioned', base, listOf('selection', options.selection ?? halves, row), options);
 }
 
 function gridOrigins({ pitch, channels }: Layout, options: ReplicatedOptions): Vector3[] {
@@ -175,5 +180,5 @@ export function replicatedArray(
     }));
     return { centre: centroid(radiators.map(({ position }) => position)), normal: normals[i], radiators };
   });
-  return steered(base, channels, options);
+  return steered('replicated', base, channels, options);
 }

@@ -1,7 +1,17 @@
 import { expect, test } from 'vitest';
+import {
+  conformalArray,
+  partitionedArray,
+  replicatedArray,
+  steeringVector,
+  uca,
+  ula,
+  ura,
+} from '../../src/antenna/index.js';
+import { createWindow } from '../../src/blocks/index.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { ConfigError } from '../../src/model/errors.js';
-import { expectNear, phasor, radians, unit } from '../blocks/signals.js';
+import { expectNear, magnitudes, phasor, radians, unit } from '../blocks/signals.js';
 import { energyOf, RADAR, rowOf, signalOf, WAVELENGTH } from '../simulation/measure.js';
 
 const radarOf = (rx) => parseConfig({ radar: { ...RADAR, rx } }).radar;
@@ -32,6 +42,35 @@ test.each([
   expect(radar.rxModel.description).toEqual(rx);
 });
 
+const line = ula({ elements: 4, spacing: 0.002, taper: createWindow('hamming', 4), element: 'cosine' });
+
+test.each([
+  ['ula', line],
+  [
+    'ura',
+    ura({ elements: [1, 2], spacing: 0.002, taper: { shape: [2], data: Float32Array.of(1, 0, 0, 1) } }),
+  ],
+  ['uca', uca({ radius: 0.002, element: 'omni-microphone', taper: undefined })],
+  ['conformalArray', conformalArray([Float64Array.of(0, 0.002, 0), [0, 0, 0.001]])],
+  ['partitionedArray', partitionedArray(line, { steering: 'time', steer: { azimuth: 20 } })],
+  ['replicatedArray', replicatedArray({ subarray: line, gridSize: [2, 1] })],
+])('takes the result of %s, also after a trip through JSON', (_, array) => {
+  const arriving = magnitudes(steeringVector(array, 77e9, [25, 10]));
+  for (const rx of [array, JSON.parse(JSON.stringify(array))]) {
+    const radar = radarOf(rx);
+    expectNear(radar.rx, array.positions, 0);
+    expectNear(magnitudes({ data: radar.rxModel.gain(77e9, 25, 10) }), arriving, 1e-12);
+  }
+});
+
+test('an array is not affected by later changes to its options', () => {
+  const taper = [1, 2];
+  const array = ula({ spacing: 0.002, taper });
+  taper[1] = 5;
+  array.toJSON().taper[0] = 5;
+  expect(radarOf(array).rxModel.description).toEqual({ geometry: 'ula', spacing: 0.002, taper: [1, 2] });
+});
+
 test('plain elements give the samples that their positions give', () => {
   expectNear(signalFrom(30, pair), signalFrom(30, radarOf(pair).rx), 1e-9);
 });
@@ -59,6 +98,7 @@ test('subarrays stay where they are steered, and face forward if they are not', 
 
 test.each([
   [{ geometry: 'ura', size: 2 }, /radar\.rx\.spacing.*missing/],
+  [ula({ elements: 4 }), /radar\.rx\.spacing.*missing/],
   [{ geometry: 'line' }, /radar\.rx\.geometry.*ula/],
   [{ ...pair, elemnts: 4 }, /radar\.rx\.elemnts.*Did you mean elements/],
   [{ ...pair, taper: [1, 1, 1] }, /radar\.rx\.taper.*one for each element.*\[1,1,1\]/],

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { buildArray, faultOf, receiverGain } from '../../antenna/described-array.js';
+import { ELEMENT_TYPES } from '../../antenna/elements.js';
+import { SensorArray } from '../../antenna/sensor-array.js';
 import type { RadarProfile } from '../../model/radar.js';
 import { count, positive, vector3 } from './values.js';
 
@@ -32,7 +34,7 @@ const section = <Required extends z.ZodRawShape, Optional extends z.ZodRawShape>
 
 const response = { frequencies: list, frequencyResponse: list };
 const element = z.union([
-  z.enum(['isotropic', 'cosine']),
+  z.enum(ELEMENT_TYPES),
   z.discriminatedUnion('type', [
     section(
       { type: z.enum(['isotropic', 'omni-microphone']) },
@@ -113,7 +115,13 @@ const arrayModel = z
     if (fault) context.addIssue({ code: 'custom', ...fault });
   });
 
-export const receiversSchema = z.union([z.array(vector3).min(1).max(MAX_RECEIVERS), arrayModel]);
+const written = z.union([z.array(vector3).min(1).max(MAX_RECEIVERS), arrayModel]);
+
+/** A program may also pass what `ula` and its kin return. */
+export const receiversSchema = z.preprocess(
+  (rx: z.input<typeof written> | SensorArray) => (rx instanceof SensorArray ? rx.toJSON() : rx),
+  written,
+);
 
 export function resolveReceivers(rx: z.output<typeof receiversSchema>): Pick<RadarProfile, 'rx' | 'rxModel'> {
   if (Array.isArray(rx)) return { rx };
