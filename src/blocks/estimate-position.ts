@@ -27,7 +27,8 @@ export interface PositionMeasurement {
   elevation?: number | null;
   /** m² and degrees squared, by name or as [range, azimuth, elevation]. What is unknown counts as 1. */
   variance?: { range?: number | null; azimuth?: number | null; elevation?: number | null } | Numbers | null;
-  transmitter?: Numbers;
+  /** m. Makes the measurement bistatic. */
+  transmitter?: Numbers | null;
 }
 
 export interface PositionEstimate {
@@ -83,10 +84,9 @@ function sightingOf(
   dimensions: number,
   isAlone: boolean,
 ): Sighting {
-  const { azimuth, elevation = null } = measurement;
+  const { azimuth, elevation = null, transmitter: source = null } = measurement;
   const anchor = placeOf(`${name}.anchor`, measurement.anchor, dimensions);
-  const transmitter =
-    measurement.transmitter && placeOf(`${name}.transmitter`, measurement.transmitter, dimensions);
+  const transmitter = source === null ? undefined : placeOf(`${name}.transmitter`, source, dimensions);
   if (dimensions === 2 && (elevation ?? 0) !== 0) {
     throw invalid(
       `${name}.elevation`,

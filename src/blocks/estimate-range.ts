@@ -71,6 +71,8 @@ function noiseOf(
   if (cells.length === 0) return [];
   const found = Array.from(cells, (cell: unknown) => (isRecord(cell) ? cell.noise : undefined));
   const given = noisePower ?? (found.includes(undefined) ? undefined : found);
+  if (given === undefined)
+    throw invalid('noisePower', 'a power beside rmsResolution, or cells from cfar', given);
   return spread('noisePower', numbers('noisePower', given, positive), cells.length, 'cell');
 }
 
@@ -105,11 +107,12 @@ function zivZakai(snr: number, rmsResolution: number, width: number): number {
   return snr > 0 ? ambiguous + cramerRao * lowerGamma(1.5, snr / 2) : ambiguous;
 }
 
-/** Which detections give an estimate. */
+/** Which detections give an estimate. Of equals, the first. */
 function strongestOfClusters(ids: number[], magnitudes: number[]): number[] {
   const best = new Map<number, number>();
   ids.forEach((id, i) => {
-    if (magnitudes[i] >= magnitudes[best.get(id) ?? i]) best.set(id, i);
+    const holder = best.get(id);
+    if (holder === undefined || magnitudes[i] > magnitudes[holder]) best.set(id, i);
   });
   return [...best].sort(([a], [b]) => a - b).map(([, detection]) => detection);
 }

@@ -1,7 +1,9 @@
-export type { ComplexArray } from '../math/complex.js';
+export type { ComplexArray, Signal } from '../math/complex.js';
+export type { Direction } from '../math/direction.js';
 export { createWindow, type WindowKind, type WindowOptions } from '../math/windows.js';
 export { cfar, type CfarDetection, type CfarOptions } from './cfar.js';
-export { clusterTrackBranches } from './cluster-track-branches.js';
+export type { Hypothesis } from './branch-search.js';
+export { type BranchClusters, clusterTrackBranches } from './cluster-track-branches.js';
 export { compatibleTrackBranches } from './compatible-track-branches.js';
 export { dechirp } from './dechirp.js';
 export { estimatePosition, type PositionEstimate, type PositionMeasurement } from './estimate-position.js';

@@ -4,7 +4,10 @@ import { wrapDegrees } from '../math/direction.js';
 export interface MonopulsePlan {
   /** [channel][x, y, z] in wavelengths, about any origin. */
   positions: Float64Array;
-  /** Degrees from the sum beam to each offset beam. An axis with 0 is not estimated, and stays as steered. */
+  /**
+   * Degrees from the sum beam to each offset beam. An axis with 0 is not estimated, and stays as steered.
+   * They may be changed before a `steer`.
+   */
   squintAzimuth: number;
   squintElevation: number;
   /** Each channel's complex gain toward a direction in degrees, interleaved. Left out when all are alike. */

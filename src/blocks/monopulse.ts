@@ -5,6 +5,7 @@ import {
   ArgumentError,
   checkKeys,
   invalid,
+  isRecord,
   type Numbers,
   numbers,
   oneOf,
@@ -19,9 +20,9 @@ import {
   type Signal,
 } from '../math/complex.js';
 import { DEGREE } from '../math/constants.js';
-import { type Direction, direction, type DirectionLike, wrapDegrees } from '../math/direction.js';
+import { axesFacing, type Direction, direction, type DirectionLike, wrapDegrees } from '../math/direction.js';
 import { centroid, dot, subtract, type Vector3 } from '../math/vector.js';
-import { MonopulseCore } from './monopulse-core.js';
+import { MonopulseCore, type MonopulsePlan } from './monopulse-core.js';
 
 export interface MonopulseOptions {
   /** Default: a ULA of 2. */
@@ -33,10 +34,10 @@ export interface MonopulseOptions {
   /** Default '3d'. */
   coverage?: 'azimuth' | '3d';
   /**
-   * Degrees from the sum beam to each offset beam: one for both axes, or [azimuth, elevation].
+   * Degrees from the sum beam to each offset beam: one for both axes, or one for each.
    * Default: half the beamwidth, and at most 10.
    */
-  squint?: number | Numbers;
+  squint?: number | Numbers | Direction;
 }
 
 /** The sum and the two differences, each [snapshot]. `elevation` is there with 3-D coverage only. */
@@ -46,7 +47,7 @@ export interface MonopulseChannels<Channel = ComplexArray> {
   elevation?: Channel;
 }
 
-/** Null on an axis that the coverage leaves out, or along which the array has no extent. */
+/** Null on an axis that the coverage leaves out, or along which the steered array has no extent. */
 interface PerAxis {
   azimuth: number | null;
   elevation: number | null;
@@ -86,7 +87,20 @@ function halfBeamwidths(offsets: Vector3[]): [number, number] {
   return [half(Math.max(rms(0), rms(1))), half(Math.max(rms(0), rms(2)))];
 }
 
+/** Seen edge on, a flat array has no extent along one of [azimuth, elevation]. */
+function extendsAcross(offsets: Vector3[], look: Direction): boolean[] {
+  const [, ...across] = axesFacing(look);
+  return across.map((axis) => offsets.some((offset) => Math.abs(dot(offset, axis)) > 1e-9));
+}
+
 function squintOf(value: unknown, is3d: boolean): [number, number] {
+  if (is3d && isRecord(value)) {
+    checkKeys('squint', value, ['azimuth', 'elevation']);
+    return squintOf(
+      [positive('squint.azimuth', value.azimuth), positive('squint.elevation', value.elevation)],
+      is3d,
+    );
+  }
   if (!is3d && numbers('squint', value, positive).length > 1) {
     throw invalid('squint', "one number when coverage is 'azimuth'", value);
   }
@@ -117,8 +131,9 @@ export function monopulse(options: MonopulseOptions = {}): Monopulse {
   );
   const middle = centroid(positions);
   const offsets = positions.map((position) => subtract(position, middle));
-  const [hasAzimuth, seesElevation] = observable(offsets);
-  const hasElevation = is3d && seesElevation;
+  const [seesAzimuth, seesElevation] = observable(offsets);
+  let [hasAzimuth, hasElevation] = [seesAzimuth, is3d && seesElevation];
+  const seesBoth = hasAzimuth && hasElevation;
   if (!hasAzimuth && !hasElevation) {
     const centres = layout.channels.map(({ centre }) => centre);
     throw invalid('array', `channels that lie apart${is3d ? '' : ' horizontally'}`, centres);
@@ -126,16 +141,20 @@ export function monopulse(options: MonopulseOptions = {}): Monopulse {
   const squint = options.squint === undefined ? halfBeamwidths(offsets) : squintOf(options.squint, is3d);
 
   let look: Direction = { azimuth: 0, elevation: 0 };
-  const core = new MonopulseCore({
+  const plan: MonopulsePlan = {
     positions: Float64Array.from(positions.flat()),
-    squintAzimuth: hasAzimuth ? squint[0] : 0,
-    squintElevation: hasElevation ? squint[1] : 0,
+    squintAzimuth: 0,
+    squintElevation: 0,
     gain: areAlike(layout)
       ? undefined
       : (azimuth, elevation) => channelGains(layout, wave, { azimuth, elevation }, look),
-  });
+  };
+  const core = new MonopulseCore(plan);
   function point(steer: unknown): void {
     look = direction('steer', steer);
+    if (seesBoth) [hasAzimuth, hasElevation] = extendsAcross(offsets, look);
+    plan.squintAzimuth = hasAzimuth ? squint[0] : 0;
+    plan.squintElevation = hasElevation ? squint[1] : 0;
     core.steer(look.azimuth, look.elevation);
   }
   const perAxis = (azimuth: number, elevation: number): PerAxis => ({

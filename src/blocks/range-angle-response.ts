@@ -94,18 +94,9 @@ interface Profiles {
 }
 
 const KEYS = [
-  ...[
-    'array',
-    'frequency',
-    'propagationSpeed',
-    'sampleRate',
-    'method',
-    'coefficients',
-    'sweepSlope',
-    'dechirp',
-  ],
-  ...['reference', 'prf', 'fftLength', 'window', 'sidelobeLevel', 'referenceRange', 'centered', 'elevation'],
-  ...['angleSpan', 'angleBins'],
+  ...['array', 'frequency', 'propagationSpeed', 'sampleRate', 'method', 'coefficients'],
+  ...['sweepSlope', 'dechirp', 'reference', 'prf', 'fftLength', 'window', 'sidelobeLevel', 'centered'],
+  ...['referenceRange', 'elevation', 'angleSpan', 'angleBins'],
 ];
 
 /** Complex values in a response: 2 GB in double precision. */

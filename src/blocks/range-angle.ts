@@ -46,7 +46,7 @@ export function rangeAngle(
   const axes: unknown = options.axes ?? IDENTITY;
   const several = isList(axes) && isList(axes[0]) && isList(axes[0][0]);
   const frames = several ? listOf('axes', axes, orthonormalAxes) : [orthonormalAxes('axes', axes)];
-  if (Array.isArray(positions) && positions.length === 0) return [];
+  if (isList(positions) && positions.length === 0) return [];
   const sources = points('positions', positions);
 
   const count = [sources, origins, frames].find(({ length }) => length > 1)?.length ?? 1;

@@ -71,6 +71,16 @@ export function oneOf<const T extends string>(name: string, value: unknown, choi
   return value as T;
 }
 
+/** A slip of the pen, or else the same noun with a word more or less: slope for sweepSlope. */
+function likelyKey(key: string, known: readonly string[]): string | undefined {
+  const near = closest(key, known);
+  const edits = distance(key, near);
+  if (edits <= 2) return near;
+  const endsIn = (long: string, short: string) => long.toLowerCase().endsWith(short.toLowerCase());
+  const sameNoun = known.find((each) => endsIn(each, key) || endsIn(key, each));
+  return sameNoun ?? (edits <= key.length / 2 ? near : undefined);
+}
+
 /** A misspelt option would otherwise fall back to its default unnoticed. */
 export function checkKeys(
   name: string,
@@ -81,8 +91,8 @@ export function checkKeys(
   if (!isRecord(value)) throw invalid(name, `an object with any of ${known.join(', ')}`, value);
   for (const key of Object.keys(value)) {
     if (known.includes(key) || ignored.includes(key) || value[key] === undefined) continue;
-    const near = closest(key, known);
-    const hint = distance(key, near) <= Math.max(2, key.length / 2) ? ` (did you mean '${near}'?)` : '';
+    const near = likelyKey(key, known);
+    const hint = near ? ` (did you mean '${near}'?)` : '';
     throw new ArgumentError(
       name,
       `expected only the keys ${known.join(', ')}, got the unknown key '${key}'${hint}`,

@@ -123,3 +123,8 @@ describe('variance', () => {
     expect(ratio).toBeLessThan(1.3);
   });
 });
+
+test('of equally strong cells in a cluster, the first counts', () => {
+  const [{ range }] = estimateRange([0, 4, 0, 4, 0], [0, 1, 2, 3, 4], [1, 3], { clusterIds: [7, 7] });
+  expect(range).toBe(1);
+});

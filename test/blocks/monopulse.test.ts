@@ -127,6 +127,26 @@ test('a line measures one angle, and the other is null', () => {
   expectNear([flat.azimuth, tall.elevation], [4, 4]);
 });
 
+test('a flat array steered along its own plane measures the angle within that plane', () => {
+  const ring = uca({ elements: 8 });
+  const estimator = monopulse({ array: ring, frequency: C });
+  const [level] = run(estimator, [arrivals(ring.positions, 1, 34)], 30);
+  const [raised] = run(estimator, [arrivals(ring.positions, 1, 34, 42)], [30, 40]);
+  const [sideways] = run(
+    monopulse({ array: ura(), frequency: C }),
+    [arrivals(ura().positions, 1, 90, 4)],
+    90,
+  );
+  expect([level.elevation, sideways.azimuth]).toEqual([null, null]);
+  expectNear([level.azimuth, raised.azimuth, raised.elevation, sideways.elevation], [34, 34, 42, 4]);
+});
+
+test('a squint for each axis may be given by name', () => {
+  const feed = (squint) => monopulse({ array: ura(), squint }).feed(arrivals(ura().positions, 1, 3, 4), 0);
+  expect(feed({ azimuth: 20, elevation: 5 })).toEqual(feed([20, 5]));
+  expect(feed({ azimuth: 20, elevation: 5 })).not.toEqual(feed([5, 20]));
+});
+
 test('a silent snapshot gives NaN, and leaves the others alone', () => {
   const [silent, heard] = run(
     monopulse({ array: line, frequency: C }),
