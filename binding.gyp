@@ -10,11 +10,13 @@
         "native/kernels/bursts.cc",
         "native/kernels/chain.cc",
         "native/kernels/chain_plan.cc",
+        "native/kernels/clipping.cc",
         "native/kernels/cube.cc",
         "native/kernels/fft_plan.cc",
         "native/kernels/kernel.cc",
         "native/kernels/peaks.cc",
-        "native/kernels/team.cc"
+        "native/kernels/team.cc",
+        "native/kernels/transform_tables.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_ADDON_API_CPP_EXCEPTIONS_ALL"],

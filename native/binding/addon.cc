@@ -60,7 +60,8 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
     return DefineClass(
         env, "Chain",
         {InstanceMethod<&ChainObject::run>("run"), InstanceMethod<&ChainObject::runSync>("runSync"),
-         InstanceMethod<&ChainObject::collect>("collect"), InstanceMethod<&ChainObject::copyMap>("copyMap")});
+         InstanceMethod<&ChainObject::collect>("collect"), InstanceMethod<&ChainObject::copyMap>("copyMap"),
+         InstanceMethod<&ChainObject::copyCells>("copyCells")});
   }
 
   explicit ChainObject(const Napi::CallbackInfo& info)
@@ -158,6 +159,20 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
 
   void copyMap(const Napi::CallbackInfo& info) {
     chain_.copyMap(arrayOf<float>(info[0], "map", 1.0 * chain_.plan().rangeCells() * chain_.plan().loops));
+  }
+
+  void copyCells(const Napi::CallbackInfo& info) {
+    requireIdle(info.Env());
+    const ChainPlan& plan = chain_.plan();
+    const Span<int32_t> cells = arrayOf<int32_t>(info[0], "cells");
+    float* out = arrayOf<float>(info[1], "snapshots", 2.0 * (cells.size / 2) * plan.channels());
+    for (size_t i = 0; i + 1 < cells.size; i += 2) {
+      const int range = cells.data[i], doppler = cells.data[i + 1];
+      if (range < 0 || range >= plan.samples || doppler < 0 || doppler >= plan.loops) {
+        throw Napi::RangeError::New(info.Env(), "cells must lie within the spectrum.");
+      }
+      chain_.cube().read(range, doppler, reinterpret_cast<std::complex<float>*>(out + i * plan.channels()));
+    }
   }
 
   Chain chain_;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 
+#include "clipping.h"
 #include "denormals.h"
 
 namespace chirpd {
@@ -16,16 +16,6 @@ ChainPlan checked(ChainPlan plan) {
 
 double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
-// As in src/kernels/twin-clipping.ts.
-constexpr size_t kLeastPileUp = 4;
-
-bool isFullScale(double value, bool floating) {
-  if (!(value > 0)) return false;
-  const double scale = std::exp2(std::ceil(std::log2(value)));
-  return scale >= 128 ? value >= scale - std::max(1.0, scale / 512)
-                      : floating && scale == 1 && value >= 127.0 / 128;
 }
 
 }  // namespace
@@ -47,8 +37,8 @@ void Chain::run(const uint8_t* frame) {
   const std::vector<Sheet> sheets = cube_.sheetsOf(frame);
   const Extremes extremes = cube_.transform(sheets);
   result_.finite = cube_.sumPower(map_.map);
-  planes_.forget();
-  result_.clipped = result_.finite ? countClipped(sheets, extremes) : 0;
+
+  result_.clipped = result_.finite ? countClipped(plan_, kernel_, sheets, extremes) : 0;
   result_.bursts = 0;
   if (result_.finite && repair_.suspects(cube_)) {
     planes_.unpack(sheets);
@@ -74,21 +64,6 @@ void Chain::run(const uint8_t* frame) {
   result_.cfarSeconds = now() - transformed;
 }
 
-size_t Chain::countClipped(const std::vector<Sheet>& sheets, Extremes extremes) {
-  const Scalar scalar = plan_.format.scalar;
-  const bool floating = isFloating(scalar);
-  const bool isUnsigned = scalar == Scalar::kU8 || scalar == Scalar::kU16 || scalar == Scalar::kU32;
-  const auto pileAt = [&](float rail) {
-    planes_.unpack(sheets);
-    const size_t count = planes_.countEqual(rail);
-    return count >= kLeastPileUp ? count : 0;
-  };
-  const bool low =
-      isUnsigned ? extremes.least == 0 && extremes.greatest > 0 : isFullScale(-extremes.least, floating);
-  return (low ? pileAt(extremes.least) : 0) +
-         (isFullScale(extremes.greatest, floating) ? pileAt(extremes.greatest) : 0);
-}
-
 void Chain::cutPatches() {
   const size_t size = plan_.patchFloats() / 2;
   const int channels = plan_.channels(), across = 2 * plan_.patchDoppler + 1;
@@ -97,12 +72,14 @@ void Chain::cutPatches() {
   const auto wrap = [](int cell, int length) { return (cell % length + length) % length; };
   team_.share(result_.peaks.size(), [&](int index, int) {
     const Peak& peak = result_.peaks[index];
-    const int doppler = wrap(peak.doppler - plan_.patchDoppler, plan_.loops);
+    const auto next = [](int cell, int length) { return cell + 1 < length ? cell + 1 : 0; };
+    const int firstDoppler = wrap(peak.doppler - plan_.patchDoppler, plan_.loops);
+    int range = wrap(peak.range - plan_.patchRange, plan_.samples);
     std::complex<float>* out = &result_.patches[index * size];
-    for (int offset = -plan_.patchRange; offset <= plan_.patchRange; offset++, out += across * channels) {
-      const int range = wrap(peak.range + offset, plan_.samples);
-      for (int channel = 0; channel < channels; channel++) {
-        cube_.readRow(channel, range, doppler, across, out + channel, channels);
+    for (int row = 0; row <= 2 * plan_.patchRange; row++, range = next(range, plan_.samples)) {
+      for (int i = 0, doppler = firstDoppler; i < across;
+           i++, doppler = next(doppler, plan_.loops), out += channels) {
+        cube_.read(range, doppler, out);
       }
     }
   });

@@ -30,10 +30,10 @@ class Chain {
   void keepMap() { std::swap(map_, keptMap_); }
   void copyMap(float* out) const;
 
+  const Cube& cube() const { return cube_; }
   size_t bytes() const { return cube_.bytes(); }
 
  private:
-  size_t countClipped(const std::vector<Sheet>& sheets, Extremes extremes);
   void cutPatches();
 
   const ChainPlan plan_;

@@ -21,16 +21,12 @@ class Cube {
   // See Kernel::probe.
   void probe(int channel, float* energies);
 
-  // Writes `count` Doppler cells from `doppler` on, with the wrap, to out[0], out[step], ...
-  void readRow(int channel, int range, int doppler, int count, std::complex<float>* out, size_t step) const;
+  // Writes one cell of every channel.
+  void read(int range, int doppler, std::complex<float>* out) const;
 
   size_t bytes() const { return sizeof(float) * (spectra_.size() + sums_.size()); }
 
  private:
-  const float* spectrumFor(int channel) const {
-    return spectra_.data() + 2 * sheetFloats_ * (plan_.pairsChannels() ? channel / 2 : channel);
-  }
-
   const ChainPlan& plan_;
   const Kernel& kernel_;
   Team& team_;
@@ -38,8 +34,8 @@ class Cube {
   // Floats in the power of one sheet; its spectrum has twice as many.
   size_t sheetFloats_;
   int groups_;
-  // Where each Doppler cell, and the one opposite, lies within a range position.
-  std::vector<size_t> dopplerOffsets_, mirrorOffsets_;
+  // Where each Doppler cell lies from the first of its range cell, in floats.
+  std::vector<size_t> dopplerOffsets_;
   AlignedFloats spectra_, sums_, unfolded_;
   std::vector<AlignedFloats> scratch_;
 };

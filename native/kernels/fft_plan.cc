@@ -8,11 +8,6 @@ namespace {
 
 using Complex = std::complex<double>;
 
-// exp(−j2π · numerator / denominator)
-Complex turn(int64_t numerator, int64_t denominator) {
-  return std::polar(1.0, -2 * M_PI * static_cast<double>(numerator % denominator) / denominator);
-}
-
 int costOf(const std::vector<int>& radices) {
   return std::accumulate(radices.begin(), radices.end(), 100 * static_cast<int>(radices.size()));
 }
@@ -60,6 +55,16 @@ FftPass passOf(int radix, int span) {
 }
 
 }  // namespace
+
+Complex turn(int64_t numerator, int64_t denominator) {
+  return std::polar(1.0, -2 * M_PI * static_cast<double>(numerator % denominator) / denominator);
+}
+
+int passesOf(int length) {
+  const std::vector<int> radices = radicesOf(length);
+  if (radices.empty()) return 8;
+  return radices[0] == length ? 1 : static_cast<int>(radices.size());
+}
 
 std::vector<Complex> spectrumOf(std::vector<Complex> values) {
   const size_t length = values.size();

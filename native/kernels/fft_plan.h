@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -37,6 +38,12 @@ struct FftPlan {
   std::unique_ptr<FftPlan> convolution;
   std::vector<std::complex<float>> chirp, filter;
 };
+
+// exp(−j2π · numerator / denominator)
+std::complex<double> turn(int64_t numerator, int64_t denominator);
+
+// Passes over the data that a transform takes; for Bluestein's, a rough equivalent.
+int passesOf(int length);
 
 // The transform of `values` in double precision, for tables.
 std::vector<std::complex<double>> spectrumOf(std::vector<std::complex<double>> values);

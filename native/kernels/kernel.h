@@ -6,14 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "fft_plan.h"
+#include "transform_tables.h"
 
 namespace chirpd {
 
 // Floats to spare after an array that vector loops may run past.
 constexpr int kOverrun = 64;
-// Range cells in which to look for signs of interference.
-constexpr int kProbedCells = 16;
 
 enum class Scalar { kI8, kU8, kI16, kU16, kI32, kU32, kF32, kF64 };
 enum class CfarMethod { kCellAveraging, kGreatestOf, kSmallestOf, kOrderedStatistic };
@@ -44,45 +42,19 @@ struct Sheet {
   // These count samples. `second` is the start of the imaginary part, for a real format.
   size_t first, second, loopStride, sampleStride;
   // 1; −1 to conjugate; 0 for a real channel with no partner.
-  float imaginaryGain;
+  int imaginaryGain;
 };
 
 struct Extremes {
   float least, greatest;
 };
 
-// What every sheet of a chain shares. A spectrum is [Doppler block][range position][re, im][lane]: a block is
-// one vector of Doppler cells, and range cell r lies at rangeFft.position[r].
-struct TransformTables {
-  TransformTables(int samples, int loops) : rangeFft(samples), dopplerFft(loops) {}
-
-  FftPlan rangeFft, dopplerFft;
-  // Range positions in a block, padding included.
-  ptrdiff_t pitch = 0;
-  std::vector<float> rangeWindow, dopplerWindow;
-  // The range window over its sum, by block of samples. Lanes that repeat an earlier block's hold 0.
-  std::vector<float> meanWeights;
-  // dopplerFft.position, padded to whole blocks with the number of loops.
-  std::vector<int> dopplerRows;
-  // For echoes: the range window times the reference; and its spectrum by position, padded to whole blocks.
-  std::vector<std::complex<float>> dechirpWindow, offsetSpectrum;
-  // The Doppler spectrum of a static return, 1 in cell 0, padded to whole blocks.
-  std::vector<std::complex<float>> staticSpectrum;
-  bool removeStatic = false;
-  // For the probe: its range positions; 1 / the Doppler window, or 0 where that is tiny; loops / the window's
-  // sum.
-  int probed[kProbedCells];
-  std::vector<float> unwindow;
-  float staticScale = 0;
-};
-
 struct TransformJob {
   const TransformTables* tables;
   Sheet sheet;
-  // The sheet that this thread will take next, to be fetched meanwhile; or null.
-  const Sheet* next;
+
   float* spectrum;
-  // [Doppler block][range position][lane]. It is added to, unless `firstOfSum`.
+  // Laid out as the spectrum is, twice over: see powerOffsets. It is added to, unless `firstOfSum`.
   float* power;
   bool firstOfSum;
   float* scratch;
@@ -96,6 +68,10 @@ struct PowerMap {
   int loops, margin;
 };
 
+// Sheets are summed in groups, each by one thread, and the groups in order. Their number is fixed, so that
+// rounding does not depend on the threads.
+constexpr int kGroups = 4;
+
 struct MergeJob {
   const TransformTables* tables;
   // `count` sums of power, `stride` floats apart, as the transform leaves them.
@@ -105,9 +81,15 @@ struct MergeJob {
   PowerMap map;
 };
 
-// One range cell's CFAR. Training cell i of Doppler cell d is training[d + offsets[i]].
+// Range cells that are screened as one: the greatest of their powers against the least of their training
+// cells.
+constexpr int kPooledRows = 4;
+
+// Training cell i of Doppler cell d is training[d + offsets[i]].
 struct ScreenJob {
   const float *power, *training;
+  // Between the pooled rows of `power`; 0 to screen one row alone.
+  ptrdiff_t rowStep;
   const ptrdiff_t* offsets;
   int loops, count, rank;
   CfarMethod method;
@@ -138,12 +120,15 @@ struct Kernel {
   void (*fold)(const float* row, const float* mirror, int loops, float* out);
   // Fills a row's margins.
   void (*wrap)(const PowerMap& map, int range);
+  // Rows `begin` to `end` of a map like this one, each the least of kPooledRows rows from there on.
+  void (*poolLeast)(const PowerMap& map, int begin, int end, float* origin);
   // Lists the Doppler cells that may pass the threshold, and returns their number. It misses none.
   int (*screen)(const ScreenJob& job, int* cells);
 
-  // To [loop][sample] floats, without the sheet's gain. `scratch` holds `loops` complex vectors.
-  void (*unpack)(const Sheet& sheet, float* re, float* im, float* scratch);
-  size_t (*countEqual)(const float* values, size_t count, float value);
+  // To floats, without the sheet's gain.
+  void (*readChirp)(const Sheet& sheet, int loop, float* re, float* im);
+  // Those at or beyond either level.
+  size_t (*countOutside)(const float* values, size_t count, float low, float high);
 
   // Each loop's power in a few range cells of a spectrum; 0 where the window leaves nothing of it.
   void (*probe)(const TransformTables& tables, const float* spectrum, float* scratch, float* energies);
@@ -160,12 +145,6 @@ struct Kernel {
 
   size_t blocksOf(size_t count) const { return (count + width - 1) / width; }
   size_t rowScratch(const FftPlan& plan) const { return 2 * width * (plan.length + width + plan.scratch()); }
-  // For the probe too.
-  size_t transformScratch(const TransformTables& tables) const {
-    const size_t lanes = blocksOf(tables.dopplerFft.length) * width;
-    const size_t echo = tables.dechirpWindow.size() + blocksOf(tables.dechirpWindow.size());
-    return 2 * width * (2 * lanes + 2 + echo + tables.rangeFft.scratch() + tables.dopplerFft.scratch());
-  }
 };
 
 // Those that this processor can run, fastest first.

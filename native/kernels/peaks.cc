@@ -33,7 +33,12 @@ MapStore::MapStore(const ChainPlan& plan, const Kernel& kernel) {
 }
 
 PeakFinder::PeakFinder(const ChainPlan& plan, const Kernel& kernel, Team& team)
-    : plan_(plan), kernel_(kernel), team_(team), altered_(plan, kernel), workspaces_(team.size()) {
+    : plan_(plan),
+      kernel_(kernel),
+      team_(team),
+      altered_(plan, kernel),
+      pooled_(plan, kernel),
+      workspaces_(team.size()) {
   const CfarPlan& cfar = plan.cfar;
   for (int cell = 0; cell < plan.loops; cell++) {
     if (cfar.trainingColumns[cell] != cell || cfar.trainingGains[cell] != 1) alteredCells_.push_back(cell);
@@ -55,8 +60,10 @@ const std::vector<Peak>& PeakFinder::find(const PowerMap& map, float floor) {
   constexpr int kRowsInTask = 16;
   const int rows = std::max(0, plan_.lastCell + 1 - plan_.firstCell);
   team_.share((rows + kRowsInTask - 1) / kRowsInTask, [&](int task, int member) {
-    for (int i = task * kRowsInTask; i < std::min(rows, (task + 1) * kRowsInTask); i++) {
-      searchRow(map, training, plan_.firstCell + i, floor, workspaces_[member]);
+    const int end = plan_.firstCell + std::min(rows, (task + 1) * kRowsInTask);
+    for (int range = plan_.firstCell + task * kRowsInTask, count; range < end; range += count) {
+      count = range + kPooledRows <= end && trainAlike(range, range + kPooledRows - 1) ? kPooledRows : 1;
+      searchRows(map, training, range, count, floor, workspaces_[member]);
     }
   });
   peaks_.clear();
@@ -79,26 +86,46 @@ void PeakFinder::prepareTraining(const PowerMap& map, const PowerMap& training) 
     }
     kernel_.wrap(training, range);
   }
+  kernel_.poolLeast(training, 0, plan_.rangeCells() + 1 - kPooledRows, pooled_.map.origin);
 }
 
-void PeakFinder::searchRow(const PowerMap& map, const PowerMap& training, int range, float floor,
-                           Workspace& workspace) {
+bool PeakFinder::trainAlike(int first, int last) const {
+  const int32_t* spans = plan_.cfar.spans.data();
+  return std::equal(spans + 3 * first, spans + 3 * last, spans + 3 * first + 3);
+}
+
+void PeakFinder::searchRows(const PowerMap& map, const PowerMap& training, int first, int rows, float floor,
+                            Workspace& workspace) {
   const CfarPlan& cfar = plan_.cfar;
-  const int count = cfar.spans[3 * range + 1], rank = cfar.spans[3 * range + 2];
+  const int count = cfar.spans[3 * first + 1], rank = cfar.spans[3 * first + 2];
   if (count == 0) return;
-  const ScreenJob job{
-      map.row(range), training.row(range), &offsets_[cfar.spans[3 * range]], plan_.loops, count, rank,
-      cfar.method,    cfar.factors[range]};
+  const ptrdiff_t* offsets = &offsets_[cfar.spans[3 * first]];
+  const ScreenJob job{map.row(first),
+                      (rows > 1 ? pooled_.map : training).row(first),
+                      rows > 1 ? map.stride : 0,
+                      offsets,
+                      plan_.loops,
+                      count,
+                      rank,
+                      cfar.method,
+                      cfar.factors[first]};
   const int screened = kernel_.screen(job, workspace.cells.data());
   for (int i = 0; i < screened; i++) {
     const int doppler = workspace.cells[i];
-    const float power = job.power[doppler];
-    if (power <= floor || !isPeak(map, range, doppler)) continue;
-    for (int k = 0; k < count; k++) workspace.training[k] = job.training[doppler + job.offsets[k]];
-    const double statistic = noiseStatistic(cfar.method, workspace.training.data(), count, rank);
-    if (power > job.factor * statistic) {
-      const float noise = static_cast<float>(statistic * cfar.noiseScales[range]);
-      workspace.peaks.push_back({range, doppler, power, std::max(noise, floor)});
+    for (int range = first; range < first + rows; range++) {
+      const float power = map.row(range)[doppler];
+      if (power <= floor || !isPeak(map, range, doppler)) continue;
+      float* cells = workspace.training.data();
+      const float *centre = training.row(range) + doppler, level = 1.0001f * power / job.factor;
+      int under = 0;
+      for (int k = 0; k < count; k++) under += (cells[k] = centre[offsets[k]]) < level;
+      // Counting is far quicker than selecting.
+      if (cfar.method == CfarMethod::kOrderedStatistic && under < rank) continue;
+      const double statistic = noiseStatistic(cfar.method, cells, count, rank);
+      if (power > job.factor * statistic) {
+        const float noise = static_cast<float>(statistic * cfar.noiseScales[range]);
+        workspace.peaks.push_back({range, doppler, power, std::max(noise, floor)});
+      }
     }
   }
 }
@@ -109,9 +136,13 @@ bool PeakFinder::isPeak(const PowerMap& map, int range, int doppler) const {
   const int32_t* columns = &plan_.cfar.dopplerNeighbours[2 * doppler];
   if ((rows[0] | rows[1] | columns[0] | columns[1]) < 0) return false;
   const float* cell = map.row(range) + doppler;
-  for (int row : {range, rows[0], rows[1]}) {
+  const float *middle = map.row(range), *above = map.row(rows[0]), *below = map.row(rows[1]);
+  // Most cells fail here, without a branch to guess for each neighbour.
+  if (std::max({middle[columns[0]], middle[columns[1]], above[doppler], below[doppler]}) > *cell)
+    return false;
+  for (const float* row : {middle, above, below}) {
     for (int column : {doppler, columns[0], columns[1]}) {
-      const float* other = map.row(row) + column;
+      const float* other = row + column;
       if (*other > *cell || (*other == *cell && other < cell)) return false;
     }
   }

@@ -34,7 +34,9 @@ class PeakFinder {
   };
 
   void prepareTraining(const PowerMap& map, const PowerMap& training);
-  void searchRow(const PowerMap& map, const PowerMap& training, int range, float floor, Workspace& workspace);
+  bool trainAlike(int first, int last) const;
+  void searchRows(const PowerMap& map, const PowerMap& training, int first, int rows, float floor,
+                  Workspace& workspace);
   bool isPeak(const PowerMap& map, int range, int doppler) const;
 
   const ChainPlan& plan_;
@@ -42,6 +44,8 @@ class PeakFinder {
   Team& team_;
   // The training cells are read from a copy when some Doppler cells must be altered.
   MapStore altered_;
+  // See kPooledRows.
+  MapStore pooled_;
   std::vector<int> alteredCells_;
   std::vector<ptrdiff_t> offsets_;
   std::vector<Workspace> workspaces_;

@@ -5,36 +5,25 @@
 
 namespace chirpd {
 
-// A frame as floats, [channel][re, im if complex][loop][sample]. Only frames with clipping or interference
+// A beat signal as floats, [channel][re, im if complex][loop][sample]. Only frames with interference
 // need it, so its memory is taken at the first of them.
 class Planes {
  public:
   Planes(const ChainPlan& plan, const Kernel& kernel) : plan_(plan), kernel_(kernel) {}
 
-  // Does nothing more until forget().
   void unpack(const std::vector<Sheet>& sheets) {
-    if (unpacked_) return;
-    if (!floats_.data()) {
-      floats_ = AlignedFloats((2 * sheets.size() + 1) * plan_.sheetSize() + 2 * kOverrun);
-      scratch_ = AlignedFloats(size_t{2} * kernel_.width * plan_.loops);
-    }
-    // A real echo fills a sheet by itself, and the next one overwrites its second plane.
-    const size_t step = plan_.format.complex || plan_.pairsChannels() ? 2 : 1;
+    if (!floats_.data()) floats_ = AlignedFloats(2 * sheets.size() * plan_.sheetSize() + kOverrun);
     for (size_t i = 0; i < sheets.size(); i++) {
-      kernel_.unpack(sheets[i], plane(step * i), plane(step * i + 1), scratch_.data());
+      for (int loop = 0; loop < plan_.loops; loop++) {
+        float* re = plane(2 * i) + static_cast<size_t>(loop) * plan_.samples;
+        kernel_.readChirp(sheets[i], loop, re, re + plan_.sheetSize());
+      }
     }
-    unpacked_ = true;
   }
-  void forget() { unpacked_ = false; }
 
   float* plane(size_t index) const { return floats_.data() + index * plan_.sheetSize(); }
 
-  size_t countEqual(float value) const {
-    return kernel_.countEqual(plane(0), plan_.sheetSize() * plan_.channels() * (plan_.format.complex ? 2 : 1),
-                              value);
-  }
-
-  // The same sheets of a beat signal, read from here.
+  // The same sheets, read from here.
   std::vector<Sheet> sheetsLike(std::vector<Sheet> sheets) const {
     for (size_t i = 0; i < sheets.size(); i++) {
       sheets[i] = {reinterpret_cast<const uint8_t*>(plane(2 * i)),
@@ -53,8 +42,7 @@ class Planes {
  private:
   const ChainPlan& plan_;
   const Kernel& kernel_;
-  AlignedFloats floats_, scratch_;
-  bool unpacked_ = false;
+  AlignedFloats floats_;
 };
 
 }  // namespace chirpd

@@ -20,6 +20,7 @@ export interface AddonChain {
     patches: Float32Array,
   ): Pick<ChainOutput, 'count' | 'overflow' | 'finite' | 'bursts' | 'clipped'> & ChainOutput['seconds'];
   copyMap(map: Float32Array): void;
+  copyCells(cells: Int32Array, snapshots: Float32Array): void;
 }
 
 /** native/binding/addon.cc */

@@ -69,6 +69,11 @@ export interface ChainOutput {
   patches: Float32Array;
   /** [range cell][Doppler cell]: |X|² summed over the channels. Built on request, for display. */
   powerMap(): Float32Array;
+  /**
+   * [cell][channel][re, im] of X, for `cells` as [cell][range cell, Doppler cell]. Built on request, and only
+   * until the next frame starts.
+   */
+  snapshots(cells: Int32Array): Float32Array;
   /** False when the frame held NaN or infinity; there are then no peaks. */
   finite: boolean;
   /** Interference bursts repaired. One that reaches several receivers counts once. */

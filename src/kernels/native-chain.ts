@@ -37,7 +37,7 @@ export class NativeChain implements Chain {
       noise,
       patches,
     );
-    const { powerMap } = this;
+    const { powerMap, snapshots } = this;
     return {
       cells,
       power,
@@ -49,9 +49,16 @@ export class NativeChain implements Chain {
       bursts,
       clipped,
       powerMap,
+      snapshots,
       seconds: { transform, cfar },
     };
   }
+
+  private readonly snapshots = (cells: Int32Array): Float32Array => {
+    const values = new Float32Array(cells.length * this.plan.slotCount * this.plan.receivers);
+    this.chain.copyCells(cells, values);
+    return values;
+  };
 
   private readonly powerMap = (): Float32Array => {
     const map = new Float32Array(rangeCellsOf(this.plan) * this.plan.loops);

@@ -87,6 +87,7 @@ export class TwinChain implements Chain {
       bursts: finite ? bursts : 0,
       clipped: finite ? clipped : 0,
       powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
+      snapshots: (cells) => this.snapshots(cells),
       seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
     };
   }
@@ -163,6 +164,18 @@ export class TwinChain implements Chain {
       x[at] = reference[n] * re + reference[n + 1] * im;
       x[at + 1] = reference[n + 1] * re - reference[n] * im;
     }
+  }
+
+  private snapshots(cells: Int32Array): Float32Array {
+    const values = new Float32Array(cells.length * this.cube.length);
+    for (let i = 0, to = 0; i < cells.length; i += 2) {
+      const at = 2 * (cells[i + 1] * this.plan.samples + cells[i]);
+      for (const x of this.cube) {
+        values[to++] = x[at];
+        values[to++] = x[at + 1];
+      }
+    }
+    return values;
   }
 
   private writePeak(index: number, peak: Peak): void {

@@ -27,17 +27,23 @@ export function measureLevels(
       if (x[i] > greatest) greatest = x[i];
     }
   }
-  const pileAt = (rail: number): number => {
-    const level = Math.fround(rail);
+  const countWhere = (holds: (value: number) => boolean): number => {
     let count = 0;
-    for (const x of channels)
-      for (let i = 0; i < x.length; i += step) if (Math.fround(x[i]) === level) count++;
-    return count >= LEAST_PILE_UP ? count : 0;
+    for (const x of channels) for (let i = 0; i < x.length; i += step) if (holds(Math.fround(x[i]))) count++;
+    return count;
   };
+  const countAt = (rail: number): number => countWhere((value) => value === rail);
+  const piled = (count: number): number => (count >= LEAST_PILE_UP ? count : 0);
+  [least, greatest] = [Math.fround(least), Math.fround(greatest)];
+  const amplitude = Math.max(-least, greatest);
   const floating = plan.scalar[0] === 'f';
   const low = plan.scalar[0] === 'u' ? least === 0 && greatest > 0 : isFullScale(-least, floating);
-  return {
-    amplitude: Math.max(-least, greatest),
-    clipped: (low ? pileAt(least) : 0) + (isFullScale(greatest, floating) ? pileAt(greatest) : 0),
-  };
+  const high = isFullScale(greatest, floating);
+  if (!low && !high && least === -greatest && greatest >= (floating ? 1e-30 : 256)) {
+    // A rail at any other level must hold more values than the 3% of the range under it.
+    const [under, over] = [countAt(least), countAt(greatest)];
+    const near = countWhere((value) => Math.abs(value) >= (greatest * 31) / 32);
+    return { amplitude, clipped: 2 * (under + over) > near ? piled(under) + piled(over) : 0 };
+  }
+  return { amplitude, clipped: (low ? piled(countAt(least)) : 0) + (high ? piled(countAt(greatest)) : 0) };
 }

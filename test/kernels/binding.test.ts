@@ -59,6 +59,15 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
         expect(() => addon.matrixProduct(kernel, x, y, 2, 2, 2, out)).toThrow(/must/);
       }
     }
+    for (const cell of [
+      [40, 0],
+      [0, 20],
+      [-1, 0],
+      [0, -1],
+      [0, 0, 0, 0],
+    ]) {
+      expect(() => chain.copyCells(Int32Array.from(cell), new Float32Array(4))).toThrow(/must/);
+    }
     for (const length of [0, -1, 1.5, 3, 2 ** 31, NaN]) {
       expect(() => addon.fftRows(kernel, new Float32Array(8), length, false)).toThrow(RangeError);
     }

@@ -21,6 +21,7 @@ describe.each(kernels)('%s', (kernel) => {
         expected,
       ),
     ).toBeLessThan(1e-5);
+    expect(output.snapshots(Int32Array.of(0, 0, 20, 27)).subarray(8)).toEqual(output.patches.subarray(0, 8));
     expect(output.power[0] / gain ** 2).toBeCloseTo(4, 4);
   });
 
@@ -65,9 +66,11 @@ describe.each(kernels)('%s', (kernel) => {
     ['i16', -32768, 32767],
     ['i16', -2048, 2047],
     ['u16', -32768, 4095 - 32768],
+    ['i16', -1500, 1500],
+    ['f32', -2.5, 2.5],
     ['i8', -128, 127],
     ['f32', -1, 1],
-  ])('counts the values of %s clipped at %i and %i', (scalar, low, high) => {
+  ])('counts the values of %s clipped at %d and %d', (scalar, low, high) => {
     const plan = planOf({ scalar });
     const counts = [0.9, 1.2].map((level) => {
       const signal = scene(plan, [{ range: 20.3, doppler: 4.1, amplitude: (level * (high - low)) / 2 }], {

@@ -8,7 +8,7 @@ namespace chirpd {
 namespace {
 
 template <class Body>
-CHIRPD_INLINE inline void withRadix(int radix, Body body) {
+CHIRPD_INLINE inline auto withRadix(int radix, Body body) {
   // clang-format off
   switch (radix) {
     case 1: return body(std::integral_constant<int, 1>());
@@ -107,6 +107,20 @@ void fft(const FftPlan& plan, Complex* data, Complex* scratch, Source& source, S
   if (plan.convolution) convolve(plan, data, scratch);
   withRadix(plan.passes.back().radix,
             [&](auto radix) { lastPass<decltype(radix)::value>(plan.length, data, sink); });
+}
+
+template <int Radix, class Source, class Sink>
+__attribute__((noinline)) void onlyPass(Complex* data, Source source, Sink sink) {
+  butterfly<Radix>([&](int n) CHIRPD_INLINE { return source.read(data + n, n); },
+                   [&](int k, Complex x) CHIRPD_INLINE { sink.write(data + k, k, x); });
+}
+
+// For lengths that are often a single butterfly.
+template <class Source, class Sink>
+CHIRPD_INLINE inline void shortFft(const FftPlan& plan, Complex* data, Complex* scratch, Source& source,
+                                   Sink& sink) {
+  if (plan.passes[0].radix != plan.length) return fft(plan, data, scratch, source, sink);
+  withRadix(plan.length, [&](auto radix) { onlyPass<decltype(radix)::value>(data, source, sink); });
 }
 
 void fft(const FftPlan& plan, Complex* data, Complex* scratch) {

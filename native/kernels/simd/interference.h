@@ -17,14 +17,15 @@ void probe(const TransformTables& tables, const float* spectrum, float* scratch,
   for (int loop = 0; loop < blocks * kWidth; loop++) sums[loop] = Floats{};
   for (int first = 0; first < kProbedCells; first += kWidth) {
     for (int block = 0; block < blocks; block++) {
-      const Complex* from = reinterpret_cast<const Complex*>(spectrum) + block * tables.pitch;
+      const Complex* from =
+          reinterpret_cast<const Complex*>(spectrum) + static_cast<size_t>(block) * tables.run;
       // With re and im exchanged, the forward transform is the inverse.
       transpose([&](int i) CHIRPD_INLINE { return from[tables.probed[first + i]].re; },
                 [&](int i, Floats x) CHIRPD_INLINE { cells[block * kWidth + i].im = x; });
       transpose([&](int i) CHIRPD_INLINE { return from[tables.probed[first + i]].im; },
                 [&](int i, Floats x) CHIRPD_INLINE { cells[block * kWidth + i].re = x; });
     }
-    const Complex statics = get(cells[0]) * tables.staticScale;
+    const Complex statics = get(cells[0]);
     fft(plan, cells, reinterpret_cast<Complex*>(sums + blocks * kWidth));
     Floats total = Floats{} + 1e-30f;
     for (int loop = 0; loop < loops; loop++) {

@@ -6,23 +6,30 @@
 namespace chirpd {
 namespace {
 
-bool merge(const MergeJob& job, int begin, int end) {
+template <int Count>
+bool mergeSome(const MergeJob& job, int begin, int end) {
   const PowerMap map = job.map;
-  const size_t blockStride = job.tables->pitch * kWidth, stride = job.stride;
-  const int count = job.count;
+  const size_t blockStride = job.tables->run * kWidth, stride = job.stride,
+               *offsets = job.tables->powerOffsets.data();
+  const float* sums = job.sums;
   Ints broken{};
   for (int range = begin; range < end; range++) {
-    const float* from = job.sums + static_cast<size_t>(job.tables->rangeFft.position[range]) * kWidth;
+    const float* from = sums + offsets[range] * kWidth;
     float* row = map.row(range);
     for (int cell = 0; cell < map.loops; cell += kWidth, from += blockStride) {
       Floats sum = load(from);
-      for (int i = 1; i < count; i++) sum += load(from + i * stride);
+      CHIRPD_UNROLL for (int i = 1; i < Count; i++) sum += load(from + i * stride);
       store(row + cell, sum);
       // Only infinity and NaN leave bits set.
       broken |= (Ints)(sum - sum);
     }
   }
   return !any(broken);
+}
+
+bool merge(const MergeJob& job, int begin, int end) {
+  constexpr decltype(&merge) kByCount[kGroups] = {mergeSome<1>, mergeSome<2>, mergeSome<3>, mergeSome<4>};
+  return kByCount[job.count - 1](job, begin, end);
 }
 
 void fold(const float* row, const float* mirror, int loops, float* out) {
@@ -38,6 +45,17 @@ void wrap(const PowerMap& map, int range) {
   for (int i = 0; i < map.margin; i += kWidth) {
     store(row + map.loops + i, load(row + i));
     store(row - i - kWidth, load(row + map.loops - i - kWidth));
+  }
+}
+
+void poolLeast(const PowerMap& map, int begin, int end, float* out) {
+  const ptrdiff_t stride = map.stride;
+  const float* from = map.origin;
+  for (ptrdiff_t i = begin * stride - map.margin, last = end * stride - map.margin; i < last; i += kWidth) {
+    Floats lowest = load(from + i);
+    CHIRPD_UNROLL for (int row = 1; row < kPooledRows; row++) lowest =
+        least(lowest, load(from + i + row * stride));
+    store(out + i, lowest);
   }
 }
 
@@ -100,7 +118,10 @@ int screen(const ScreenJob& job, int* cells) {
     Ints passed[kScreened] = {};
     CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
       const int cell = first + v * kWidth;
-      levels[v] = cell < job.loops ? load(job.power + cell) * scale : Floats{};
+      Floats highest{};
+      CHIRPD_UNROLL for (int row = 0; row < kPooledRows; row++) highest =
+          greatest(highest, load(job.power + cell + row * job.rowStep));
+      levels[v] = cell < job.loops ? highest * scale : Floats{};
     }
     if (job.method != CfarMethod::kOrderedStatistic) {
       screenMeans(job, job.training + first, levels, passed);

@@ -3,6 +3,12 @@
 // lack.
 #pragma once
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#else
+#include <arm_neon.h>
+#endif
+
 #include <algorithm>
 #include <cstring>
 #include <limits>

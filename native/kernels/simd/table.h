@@ -10,8 +10,8 @@ namespace chirpd {
 namespace {
 
 constexpr Kernel tableNamed(const char* name) {
-  return {name,       kWidth, transform,  merge,    fold,     wrap,    screen,       unpack,
-          countEqual, probe,  meanOfRows, distance, surprise, fftRows, matrixProduct};
+  return {name,      kWidth,       transform, merge,      fold,     wrap,     poolLeast, screen,
+          readChirp, countOutside, probe,     meanOfRows, distance, surprise, fftRows,   matrixProduct};
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Raw bytes to vectors. A block is kWidth consecutive samples of every loop.
+// Raw bytes to floats, a chirp at a time.
 #pragma once
 
 #include "vector.h"
@@ -6,143 +6,149 @@
 namespace chirpd {
 namespace {
 
-// The last block overlaps the one before, so that nothing past the end of a chirp is read.
+// The last block overlaps the one before, so that nothing past the end of a row is read.
 CHIRPD_INLINE inline int blockStart(int sample, int samples) {
   return std::max(0, std::min(sample, samples - kWidth));
 }
 
-// Lane by lane.
-template <class Vector>
+// The least and greatest of many vectors.
+template <class T>
 struct Bounds {
-  CHIRPD_INLINE void add(Vector x) {
-    low = least(low, x);
-    high = greatest(high, x);
+  using Vector = typename VectorOf<T, sizeof(Floats) / sizeof(T)>::Type;
+  CHIRPD_INLINE void add(Vector lower, Vector higher) {
+    low = least(low, lower);
+    high = greatest(high, higher);
   }
   Extremes extremes() const {
-    Extremes result{static_cast<float>(low[0]), static_cast<float>(high[0])};
-    for (size_t i = 1; i < sizeof(Vector) / sizeof(low[0]); i++) {
-      result = {least<float>(result.least, low[i]), greatest<float>(result.greatest, high[i])};
-    }
-    return result;
+    T a = low[0], b = high[0];
+    for (size_t i = 1; i < sizeof(Vector) / sizeof(T); i++)
+      a = least<T>(a, low[i]), b = greatest<T>(b, high[i]);
+    return {static_cast<float>(a), static_cast<float>(b)};
   }
-  Vector low, high;
+  Vector low = Vector{} + std::numeric_limits<T>::max(), high = Vector{} + std::numeric_limits<T>::lowest();
 };
 
-template <class T, int... Lane>
-CHIRPD_INLINE inline Ints widen(typename VectorOf<T>::Type x, std::integer_sequence<int, Lane...>) {
-  return Ints{x[Lane]...};
+// GCC makes scalar code of a plain conversion from narrow integers.
+template <class T>
+CHIRPD_INLINE inline Ints loadWidened(const uint8_t* from) {
+  constexpr bool kSigned = std::is_signed_v<T>, kBytes = sizeof(T) == 1;
+#if CHIRPD_WIDTH == 16
+  if (kBytes)
+    return (Ints)(kSigned ? _mm512_maskz_cvtepi8_epi32(0xffff, load<__m128i>(from))
+                          : _mm512_maskz_cvtepu8_epi32(0xffff, load<__m128i>(from)));
+  return (Ints)(kSigned ? _mm512_maskz_cvtepi16_epi32(0xffff, load<__m256i>(from))
+                        : _mm512_maskz_cvtepu16_epi32(0xffff, load<__m256i>(from)));
+#elif CHIRPD_WIDTH == 8
+  const __m128i x = kBytes ? __m128i{load<long long>(from), 0} : load<__m128i>(from);
+  if (kBytes) return (Ints)(kSigned ? _mm256_cvtepi8_epi32(x) : _mm256_cvtepu8_epi32(x));
+  return (Ints)(kSigned ? _mm256_cvtepi16_epi32(x) : _mm256_cvtepu16_epi32(x));
+#else
+  // Each value is repeated to fill its lane, and shifted down.
+#ifdef __x86_64__
+  __m128i x{kBytes ? load<uint32_t>(from) : load<long long>(from), 0};
+  if (kBytes) x = _mm_unpacklo_epi8(x, x);
+  const Ints filled = (Ints)_mm_unpacklo_epi16(x, x);
+#else
+  uint8x16_t x =
+      kBytes ? (uint8x16_t)vdupq_n_u32(load<uint32_t>(from)) : (uint8x16_t)vdupq_n_u64(load<uint64_t>(from));
+  if (kBytes) x = vzip1q_u8(x, x);
+  const Ints filled = (Ints)vzip1q_u16((uint16x8_t)x, (uint16x8_t)x);
+#endif
+  constexpr int kShift = kBytes ? 24 : 16;
+  return kSigned ? filled >> kShift : (Ints)((Words)filled >> kShift);
+#endif
 }
 
 template <class T>
 CHIRPD_INLINE inline Floats loadAsFloats(const uint8_t* from) {
-  typename VectorOf<T>::Type x;
-  __builtin_memcpy(&x, from, sizeof x);
   if constexpr (sizeof(T) < 4) {
-    return __builtin_convertvector(widen<T>(x, std::make_integer_sequence<int, kWidth>()), Floats);
+    return __builtin_convertvector(loadWidened<T>(from), Floats);
   } else {
+    typename VectorOf<T>::Type x;
+    __builtin_memcpy(&x, from, sizeof x);
     return __builtin_convertvector(x, Floats);
   }
 }
 
-template <class T>
-CHIRPD_INLINE inline T loadWord(const uint8_t* data, size_t word, bool bigEndian) {
+template <class T, bool BigEndian>
+CHIRPD_INLINE inline float loadWord(const uint8_t* data, size_t word) {
   uint8_t bytes[sizeof(T)];
-  __builtin_memcpy(bytes, data + word * sizeof(T), sizeof(T));
-  if (bigEndian) std::reverse(bytes, bytes + sizeof(T));
-  return load<T>(bytes);
+  CHIRPD_UNROLL for (size_t i = 0; i < sizeof(T); i++) bytes[BigEndian ? sizeof(T) - 1 - i : i] =
+      data[word * sizeof(T) + i];
+  return static_cast<float>(load<T>(BigEndian ? bytes : data + word * sizeof(T)));
 }
 
-// Whether a block is one run of little-endian words.
-inline bool isContiguous(const Sheet& sheet) {
-  const bool splitsPairs = sheet.format.paired && (sheet.first | sheet.loopStride | sheet.samples) % 2;
-  return sheet.sampleStride == 1 && sheet.samples >= kWidth && !sheet.format.bigEndian && !splitsPairs;
+// Whether each `run` samples of a chirp are whole vectors of little-endian words in a row.
+inline bool isContiguous(const Sheet& sheet, int run) {
+  const bool splitsPairs = sheet.format.paired && (sheet.first | sheet.loopStride | run) % 2;
+  return sheet.sampleStride == 1 && run >= kWidth && !sheet.format.bigEndian && !splitsPairs;
 }
 
 template <class T>
-void readBlockOf(const Sheet sheet, int start, Complex* out) {
+void readChirpOf(const Sheet sheet, int loop, float* re, float* im) {
   const SampleFormat format = sheet.format;
-  const auto write = [&](int loop, Floats a, Floats b) CHIRPD_INLINE {
-    (format.swapped ? out[loop].im : out[loop].re) = a;
-    (format.swapped ? out[loop].re : out[loop].im) = b;
-  };
-  if (isContiguous(sheet)) {
-    for (int loop = 0; loop < sheet.loops; loop++) {
-      const size_t at = loop * sheet.loopStride + start;
-      const size_t first = format.complex ? 2 * (sheet.first + at) : sheet.first + at;
-      const Floats a = loadAsFloats<T>(sheet.data + first * sizeof(T));
-      const Floats b =
-          loadAsFloats<T>(sheet.data + (format.complex ? first + kWidth : sheet.second + at) * sizeof(T));
-      if (!format.complex) {
-        write(loop, a, b);
-      } else if (format.paired) {
-        write(loop, shuffle<Alternate<2, 0>>(a, b), shuffle<Alternate<2, 1>>(a, b));
-      } else {
-        write(loop, shuffle<Alternate<1, 0>>(a, b), shuffle<Alternate<1, 1>>(a, b));
-      }
+  const size_t first = sheet.first + loop * sheet.loopStride, second = sheet.second + loop * sheet.loopStride;
+  if (format.swapped) std::swap(re, im);
+  const auto convert = [&](auto read) CHIRPD_INLINE {
+    for (int sample = 0; sample < sheet.samples; sample += kWidth) {
+      const int n = std::min(sample, sheet.samples - kWidth);
+      const Complex x = read(n);
+      store(re + n, x.re);
+      store(im + n, x.im);
     }
-    return;
-  }
-
-  // Words are gathered into the block's own memory first, and converted a vector at a time.
-  using Word = std::conditional_t<sizeof(T) < 4, int32_t, float>;
+  };
+  const auto words = [&](size_t word)
+                         CHIRPD_INLINE { return loadAsFloats<T>(sheet.data + word * sizeof(T)); };
   const auto gather = [&](auto bigEndian) CHIRPD_INLINE {
-    for (int lane = 0; lane < kWidth; lane++) {
-      const size_t at = std::min(start + lane, sheet.samples - 1) * sheet.sampleStride;
-      size_t value = sheet.first + at;
-      const size_t scale = format.complex ? 2 : 1, parity = format.paired ? 1 : 0;
-      const size_t gap = format.complex ? 1 + parity : sheet.second - sheet.first;
-      for (int loop = 0; loop < sheet.loops; loop++, value += sheet.loopStride) {
-        const size_t word = scale * value - (value & parity);
-        Word* to = reinterpret_cast<Word*>(out + loop) + lane;
-        const Word a = static_cast<Word>(loadWord<T>(sheet.data, word, bigEndian));
-        const Word b = static_cast<Word>(loadWord<T>(sheet.data, word + gap, bigEndian));
-        __builtin_memcpy(to, &a, sizeof a);
-        __builtin_memcpy(to + kWidth, &b, sizeof b);
-      }
+    const size_t scale = format.complex ? 2 : 1, parity = format.paired ? 1 : 0;
+    const size_t gap = format.complex ? 1 + parity : second - first;
+    size_t value = first;
+    for (int n = 0; n < sheet.samples; n++, value += sheet.sampleStride) {
+      const size_t word = scale * value - (value & parity);
+      re[n] = loadWord<T, decltype(bigEndian)::value>(sheet.data, word);
+      im[n] = loadWord<T, decltype(bigEndian)::value>(sheet.data, word + gap);
     }
   };
-  format.bigEndian ? gather(std::true_type()) : gather(std::false_type());
-  for (int loop = 0; loop < sheet.loops; loop++) {
-    const uint8_t* words = reinterpret_cast<const uint8_t*>(out + loop);
-    write(loop, loadAsFloats<Word>(words), loadAsFloats<Word>(words + sizeof(Floats)));
+  if (!isContiguous(sheet, sheet.samples)) {
+    format.bigEndian ? gather(std::true_type()) : gather(std::false_type());
+  } else if (!format.complex) {
+    convert([&](int n) CHIRPD_INLINE { return Complex{words(first + n), words(second + n)}; });
+  } else if (format.paired) {
+    convert([&](int n) CHIRPD_INLINE {
+      return separate<2>(words(2 * (first + n)), words(2 * (first + n) + kWidth));
+    });
+  } else {
+    convert([&](int n) CHIRPD_INLINE {
+      return separate<1>(words(2 * (first + n)), words(2 * (first + n) + kWidth));
+    });
   }
 }
 
-// Any format. Lanes past the end of a short chirp repeat its last sample.
-void readBlock(const Sheet& sheet, int start, Complex* out) {
+void readChirp(const Sheet& sheet, int loop, float* re, float* im) {
   // clang-format off
   switch (sheet.format.scalar) {
-    case Scalar::kI8: return readBlockOf<int8_t>(sheet, start, out);
-    case Scalar::kU8: return readBlockOf<uint8_t>(sheet, start, out);
-    case Scalar::kI16: return readBlockOf<int16_t>(sheet, start, out);
-    case Scalar::kU16: return readBlockOf<uint16_t>(sheet, start, out);
-    case Scalar::kI32: return readBlockOf<int32_t>(sheet, start, out);
-    case Scalar::kU32: return readBlockOf<uint32_t>(sheet, start, out);
-    case Scalar::kF32: return readBlockOf<float>(sheet, start, out);
-    case Scalar::kF64: return readBlockOf<double>(sheet, start, out);
+    case Scalar::kI8: return readChirpOf<int8_t>(sheet, loop, re, im);
+    case Scalar::kU8: return readChirpOf<uint8_t>(sheet, loop, re, im);
+    case Scalar::kI16: return readChirpOf<int16_t>(sheet, loop, re, im);
+    case Scalar::kU16: return readChirpOf<uint16_t>(sheet, loop, re, im);
+    case Scalar::kI32: return readChirpOf<int32_t>(sheet, loop, re, im);
+    case Scalar::kU32: return readChirpOf<uint32_t>(sheet, loop, re, im);
+    case Scalar::kF32: return readChirpOf<float>(sheet, loop, re, im);
+    case Scalar::kF64: return readChirpOf<double>(sheet, loop, re, im);
   }
   // clang-format on
 }
 
-void unpack(const Sheet& sheet, float* re, float* im, float* scratch) {
-  Complex* block = reinterpret_cast<Complex*>(scratch);
-  for (int sample = 0; sample < sheet.samples; sample += kWidth) {
-    const int start = blockStart(sample, sheet.samples);
-    readBlock(sheet, start, block);
-    for (size_t loop = 0, at = start; loop < static_cast<size_t>(sheet.loops); loop++, at += sheet.samples) {
-      storeSome(re + at, block[loop].re, sheet.samples);
-      storeSome(im + at, block[loop].im, sheet.samples);
-    }
-  }
-}
-
-size_t countEqual(const float* values, size_t count, float value) {
-  Ints lanes{};
+size_t countOutside(const float* values, size_t count, float low, float high) {
+  // A chirp is short enough for floats to count exactly.
+  Floats lanes{};
   size_t i = 0, total = 0;
-  for (; i + kWidth <= count; i += kWidth) lanes -= load(values + i) == value;
-  for (; i < count; i++) total += values[i] == value;
-  for (int lane = 0; lane < kWidth; lane++) total += lanes[lane];
-  return total;
+  for (; i + kWidth <= count; i += kWidth) {
+    const Floats x = load(values + i);
+    lanes += least(x - low, high - x) > 0 ? Floats{} : Floats{} + 1;
+  }
+  for (; i < count; i++) total += values[i] <= low || values[i] >= high;
+  return total + static_cast<size_t>(sumOfLanes(lanes));
 }
 
 }  // namespace

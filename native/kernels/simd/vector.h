@@ -16,7 +16,7 @@ struct VectorOf {
 };
 using Floats = VectorOf<float>::Type;
 using Ints = VectorOf<int32_t>::Type;
-using Shorts = VectorOf<int16_t, 2 * kWidth>::Type;
+using Words = VectorOf<uint32_t>::Type;
 
 struct Complex {
   Floats re, im;
@@ -25,6 +25,9 @@ struct Complex {
 CHIRPD_INLINE inline Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
 CHIRPD_INLINE inline Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
 CHIRPD_INLINE inline Complex operator*(Complex a, float b) { return {a.re * b, a.im * b}; }
+CHIRPD_INLINE inline Complex operator*(Complex a, Complex b) {
+  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
 // a · (re + j·im)
 CHIRPD_INLINE inline Complex times(Complex a, float re, float im) {
   return {a.re * re - a.im * im, a.re * im + a.im * re};
@@ -49,6 +52,13 @@ CHIRPD_INLINE inline Vector load(const void* from) {
   return value;
 }
 CHIRPD_INLINE inline void store(float* to, Floats value) { __builtin_memcpy(to, &value, sizeof value); }
+
+// Hides a value's origin. Otherwise the compiler lifts all that depends on it out of a loop, and spills it.
+template <class T>
+CHIRPD_INLINE inline T opaque(T value) {
+  asm volatile("" : "+r"(value));
+  return value;
+}
 
 // Of `count` floats, or a whole vector if there are more.
 CHIRPD_INLINE inline Floats loadSome(const float* from, size_t count) {
@@ -104,9 +114,32 @@ struct Exchange {
   static constexpr int from(int i) { return i ^ Bits; }
 };
 
+// From values that are real and imaginary in turn, `Run` at a time.
+template <int Run>
+CHIRPD_INLINE inline Complex separate(Floats a, Floats b) {
+  return {shuffle<Alternate<Run, 0>>(a, b), shuffle<Alternate<Run, 1>>(a, b)};
+}
+
 CHIRPD_INLINE inline Complex loadInterleaved(const std::complex<float>* from) {
-  const Floats a = load(from), b = load(from + kWidth / 2);
-  return {shuffle<Alternate<1, 0>>(a, b), shuffle<Alternate<1, 1>>(a, b)};
+  return separate<1>(load(from), load(from + kWidth / 2));
+}
+
+// Each byte of `pattern` names a byte among its own 16 of x; 0x80 gives 0. SSE2 has no such instruction.
+#if CHIRPD_WIDTH == 4 && defined(__x86_64__)
+constexpr bool kPicksBytes = false;
+#else
+constexpr bool kPicksBytes = true;
+#endif
+CHIRPD_INLINE inline Words pickBytes(Words x, [[maybe_unused]] Words pattern) {
+#if CHIRPD_WIDTH == 16
+  return (Words)_mm512_shuffle_epi8((__m512i)x, (__m512i)pattern);
+#elif CHIRPD_WIDTH == 8
+  return (Words)_mm256_shuffle_epi8((__m256i)x, (__m256i)pattern);
+#elif defined(__aarch64__)
+  return (Words)vqtbl1q_u8((uint8x16_t)x, (uint8x16_t)pattern);
+#else
+  return x;
+#endif
 }
 
 template <int Bits = kWidth / 2>
