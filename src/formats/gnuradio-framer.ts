@@ -13,6 +13,8 @@ import { decodeTagged, hasTagHeader, type TaggedMessage } from './gnuradio.js';
 
 /** Messages compared to learn an item size other than one sample, so that a loss among them does not mislead. */
 const MESSAGES_TO_INFER = 4;
+/** Idle moments, about a second's worth, after which tagged messages are read without more to compare. */
+const IDLES_TO_INFER = 25;
 
 type Arrived = TaggedMessage & { arrival: number };
 
@@ -30,6 +32,7 @@ export class GnuRadioFramer implements Framer {
   private readonly anyChirpStarts: boolean;
   private itemBytes?: number;
   private waiting: Arrived[] = [];
+  private idles = 0;
   private position?: number;
   private filling?: FrameBuffer;
   /** The newest frame's start and number, and whether the stream has been whole since. */
@@ -75,19 +78,20 @@ export class GnuRadioFramer implements Framer {
       return;
     }
     if (message.items.length === 0) return;
+    this.idles = 0;
     this.waiting.push({ ...message, arrival });
     this.itemBytes ??= this.inferItemBytes(this.waiting.length >= MESSAGES_TO_INFER);
     this.readWaiting();
   }
 
   idle(): void {
-    if (this.start !== undefined && this.position === this.start + this.store.bytes) this.release();
+    if (++this.idles === IDLES_TO_INFER && this.options.frameTag !== undefined) this.stopWaiting();
+    this.releaseIfLast();
   }
 
   reset(): void {
-    if (this.waiting.length > 0) this.itemBytes ??= this.inferItemBytes(true);
-    this.readWaiting();
-    this.idle();
+    this.stopWaiting();
+    this.releaseIfLast();
     this.abandon('the stream broke off in the middle of it');
     this.position = this.start = this.spacing = undefined;
     this.itemBytes = this.options.itemBytes;
@@ -108,6 +112,16 @@ export class GnuRadioFramer implements Framer {
     return must ? sampleBytes : undefined;
   }
 
+  private stopWaiting(): void {
+    if (this.waiting.length > 0) this.itemBytes ??= this.inferItemBytes(true);
+    this.readWaiting();
+  }
+
+  /** A stream that stops at a frame's very end bears out its length. */
+  private releaseIfLast(): void {
+    if (this.start !== undefined && this.position === this.start + this.store.bytes) this.release();
+  }
+
   private readWaiting(): void {
     const { itemBytes } = this;
     if (itemBytes === undefined) return;
@@ -124,7 +138,7 @@ export class GnuRadioFramer implements Framer {
       return;
     }
     if (this.position !== undefined && from !== this.position) {
-      this.idle();
+      this.releaseIfLast();
       const missing = (from - this.position) / itemBytes;
       this.abandon(missing > 0 ? `${missing} items were lost` : 'the item offset went back');
       if (missing < 0) this.start = undefined;

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Pull, Request, Subscriber } from 'zeromq';
 import type { Framer } from '../formats/framer.js';
 import { createFramer, IDLE_TIME } from '../formats/framings.js';
@@ -88,8 +89,11 @@ class Receiver {
         if (peers.departures > 0 && !socket.readable) this.senderLeft();
         const parts = await this.receive();
         if (signal.aborted) return;
+        const before = intake.frames;
         if (parts) this.read(parts);
         else framer.idle?.();
+        // Queued messages are received without a turn of the event loop, which would starve the detector.
+        if (intake.frames > before) await setImmediate();
         if (intake.quietFor > intake.timeout) this.silent();
       }
     } finally {

@@ -66,6 +66,17 @@ test('raw: tag headers are refused, not read as samples', async () => {
   await refused;
 });
 
+test('gnuradio: one message alone is read, though none follows to show the size of an item', async () => {
+  const config = await zeromq({ socket: 'pull', framing: 'gnuradio', frameTag: 'frame' });
+  const push = await sender(Push, config);
+  const { got } = startSource(config);
+  const frames = [0, 1].map((number) => samplesOf(config, number));
+  const tags = [1000, 1128].map((offset) => ({ offset, key: 'frame', value: 128 }));
+  await push.send(encodeTagged(1000, tags, Buffer.concat(frames)));
+  await until(() => got.frames.length === 2);
+  expect(got.frames.map(({ data }) => data)).toEqual(frames);
+});
+
 test('a key frame that is not configured is still left out', async () => {
   const config = await zeromq({ framing: 'raw' });
   const publisher = await sender(Publisher, config);

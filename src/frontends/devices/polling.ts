@@ -16,6 +16,8 @@ const END_TIME = 0.003;
 
 /** Requests and replies of known length, with a device that speaks only when spoken to. */
 export class Dialogue {
+  /** Bytes received in replies. */
+  heard = 0;
   private readonly queue = new ByteQueue();
 
   constructor(
@@ -52,8 +54,10 @@ export class Dialogue {
 
   private async hear(seconds: number): Promise<boolean> {
     const chunk = await this.link.read(seconds, this.signal);
-    if (chunk) this.queue.push(chunk);
-    return chunk !== undefined;
+    if (!chunk) return false;
+    this.queue.push(chunk);
+    this.heard += chunk.length;
+    return true;
   }
 }
 
@@ -86,8 +90,10 @@ export class Poller {
       const timestamp = Date.now() / 1000;
       const number = this.number++;
       const buffer = this.store.take();
+      const { heard } = dialogue;
       const outcome = await measure(buffer.data).catch((error: unknown) => {
-        if (!signal.aborted) intake.damaged('the link broke off in the middle of a frame', number);
+        if (!signal.aborted && dialogue.heard > heard)
+          intake.damaged('the link broke off in the middle of a frame', number);
         throw error;
       });
       if (outcome === 'whole') {
