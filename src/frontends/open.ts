@@ -1,14 +1,20 @@
 import type { RadarConfig } from '../model/config.js';
 import { ConfigError } from '../model/errors.js';
 import type { FrameSource } from '../model/frame.js';
+import type { SerialSettings } from '../model/source.js';
 import { checkLink } from './check-link.js';
-import { psoc6Source } from './devices/psoc6.js';
 import { uradSource } from './devices/urad.js';
 import { vld1Source } from './devices/v-ld1.js';
 import { fileSource } from './file.js';
 import { serialSource } from './serial.js';
 import { tiSource } from './ti/source.js';
 import { zeromqSource } from './zeromq.js';
+
+/** Loaded only when wanted: its protobuf library would slow every start. */
+function psoc6Source(config: RadarConfig, source: SerialSettings): FrameSource {
+  return async (sink, signal) =>
+    (await import('./devices/psoc6.js')).psoc6Source(config, source)(sink, signal);
+}
 
 const DEVICES = { psoc6: psoc6Source, urad: uradSource, 'v-ld1': vld1Source };
 

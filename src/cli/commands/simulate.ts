@@ -11,7 +11,7 @@ type Options = Pick<SimulateOptions, 'frames' | 'truth' | 'output' | 'overwrite'
 async function run(file: string, { set, ...options }: Options): Promise<void> {
   const signal = stopSignal();
   const log = stderrLog();
-  const config = withRadar(await loadSettings({ file, overrides: set }, log));
+  const config = withRadar(await loadSettings({ file, overrides: set, writing: true }, log));
   await simulate(config, { ...options, log, signal, print });
   exitSoon(signal);
 }

@@ -2,13 +2,17 @@ import type { RadarConfig } from '../../model/config.js';
 import { ConfigError } from '../../model/errors.js';
 import type { SerialSettings } from '../../model/source.js';
 import { encodeFrame } from './encode.js';
-import { psoc6Emulator } from './psoc6.js';
 import { deviceEnd } from './serial-port.js';
 import type { Emulator } from './stage.js';
 import { tiEmulator } from './ti/emulator.js';
 import { uradEmulator } from './urad.js';
 import { vld1Emulator } from './v-ld1.js';
 import { zeromqEmulator } from './zeromq.js';
+
+/** Loaded only when wanted, as its driver is. */
+function psoc6Emulator(source: SerialSettings): Emulator {
+  return async (stage) => (await import('./psoc6.js')).psoc6Emulator(source)(stage);
+}
 
 const DEVICES = { psoc6: psoc6Emulator, urad: uradEmulator, 'v-ld1': vld1Emulator };
 

@@ -16,7 +16,7 @@ const SCRIPT = `command -v socat >/dev/null || exit 127
 exec 3<&0
 socat -t0 pty,raw,echo=0,link=host,wait-slave,pty-interval=${POLL} pty,raw,echo=0,link=device & relay=$!
 { read -r _ <&3; kill $relay; } >/dev/null 2>&1 &
-wait $relay; rm -f host device`;
+wait $relay; rm -f host device; rmdir "$PWD"`;
 
 const isOurs = (path: string): boolean =>
   lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() === true &&
