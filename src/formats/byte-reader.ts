@@ -3,7 +3,7 @@ export interface ByteSource {
   /** Unknown for a pipe. */
   size?: number;
   /** Reads the next bytes into the start of `into`. Gives their count, and 0 at the end. */
-  read(into: Uint8Array): Promise<number>;
+  read(into: Uint8Array, blocking: boolean): Promise<number>;
   /** Moves on without reading. */
   skip?(bytes: number): void;
   close?(): Promise<void> | void;
@@ -15,6 +15,8 @@ const BUFFER_BYTES = 1 << 18;
 export class ByteReader {
   /** Bytes consumed so far. */
   position = 0;
+  /** Lets the source hold up the calling thread. */
+  blocking = false;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private start = 0;
   private end = 0;
@@ -32,7 +34,7 @@ export class ByteReader {
       this.end = this.buffer.copy(this.buffer, 0, this.start, this.end);
       this.start = 0;
       while (this.end < wanted) {
-        const read = await this.source.read(this.buffer.subarray(this.end));
+        const read = await this.source.read(this.buffer.subarray(this.end), this.blocking);
         if (read === 0) break;
         this.end += read;
       }
@@ -56,7 +58,7 @@ export class ByteReader {
       const buffered = this.end - this.start;
       let read: number;
       if (buffered === 0 && missing >= BUFFER_BYTES / 4) {
-        read = await this.source.read(into.subarray(filled));
+        read = await this.source.read(into.subarray(filled), this.blocking);
         this.position += read;
       } else {
         const taken = await this.take(Math.min(missing, buffered || missing));

@@ -53,6 +53,8 @@ function parseExtension(global: Fields, name: string): SigmfGlobal['recorded'] {
   if (config === undefined) return undefined;
   const extensions: unknown[] = Array.isArray(global['core:extensions']) ? global['core:extensions'] : [];
   const version = extensions.filter(isFields).find((entry) => entry.name === 'chirpd')?.version;
+  if (version === undefined)
+    throw malformed(name, 'it has chirpd:config, but core:extensions gives no version of chirpd');
   if (typeof version !== 'string' || parseInt(version) !== parseInt(EXTENSION_VERSION)) {
     throw malformed(
       name,
@@ -63,6 +65,8 @@ function parseExtension(global: Fields, name: string): SigmfGlobal['recorded'] {
   const sample = wholeNumber(global, 'chirpd:samples_per_chirp', name, 1);
   if (!isFields(config) || !chirp || !sample)
     throw malformed(name, 'it needs chirpd:config, chirpd:chirps_per_frame and chirpd:samples_per_chirp');
+  if (typeof config.id === 'string' && config.id.includes('\ufffd'))
+    throw malformed(name, `the id ${shown(config.id)} is in an unknown code page. Save the file as UTF-8`);
   const sections = RECORDED_SECTIONS.filter((key) => isFields(config[key]));
   return {
     settings: { id: config.id, ...Object.fromEntries(sections.map((key) => [key, config[key]])) },

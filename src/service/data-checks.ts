@@ -9,8 +9,14 @@ import { checkIqOrder } from './data-checks/iq-order.js';
 const LEVEL_PERIOD = 16;
 /** The spectrum costs more, so it is taken of these frames only, and only until one shows a return. */
 const SPECTRUM_FRAMES = [0, 16, 256];
+/** Samples in a spectrum. More show weaker returns, but a live source must not be kept waiting. */
+const SPECTRUM_SAMPLES = { live: 2 ** 10, recording: 2 ** 14 };
 
-export function dataChecks(config: RadarConfig, log: Log): Output {
+export function dataChecks(
+  config: RadarConfig,
+  log: Log,
+  kind: keyof typeof SPECTRUM_SAMPLES = 'live',
+): Output {
   const given = new Set<string>();
   let [seen, orderSettled] = [0, false];
   return {
@@ -24,7 +30,7 @@ export function dataChecks(config: RadarConfig, log: Log): Output {
       }
       // The spectrum of wrongly read numbers says nothing about their order.
       if (orderSettled || finding?.kind === 'format' || !SPECTRUM_FRAMES.includes(count)) return;
-      const { settled, message } = checkIqOrder(data, config);
+      const { settled, message } = checkIqOrder(data, config, SPECTRUM_SAMPLES[kind]);
       orderSettled = settled;
       if (message) log.warn(message);
     },

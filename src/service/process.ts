@@ -1,4 +1,5 @@
 // The chain over a recording: as fast as it goes, and waiting for its outputs instead of dropping.
+import { setImmediate } from 'node:timers/promises';
 import { DamagedFrameError } from '../detection/errors.js';
 import type { Recording, Reports } from '../frontends/recordings/recording.js';
 import { kernelWarning } from '../kernels/addon.js';
@@ -12,7 +13,11 @@ import { dataChecks } from './data-checks.js';
 import { limitRepeats } from './log.js';
 import { Pipeline } from './pipeline.js';
 
+/** ms between turns of the event loop, in which signals are seen. */
+const TURN = 50;
+
 export interface ProcessOptions {
+  wantsMaps?: boolean;
   log: Log;
   /** Ends it after the frame in hand. */
   signal: AbortSignal;
@@ -23,8 +28,8 @@ export interface ProcessOptions {
 export interface Processed {
   frames: { processed: number; damaged: number; lost: number };
   kernel: string;
-  /** Of the last frame that could be used. */
-  maps(): Promise<Maps>;
+  /** Of the last frame that could be used, if they were wanted. */
+  maps?: Maps;
 }
 
 /** A live run's configuration may be used again for its replay, which must neither copy nor delete it. */
@@ -39,7 +44,7 @@ async function recordersFor(config: RadarConfig, { settings }: Recording, log: L
 export async function processRecording(
   recording: Recording,
   config: RadarConfig,
-  { signal, deliver, ...options }: ProcessOptions,
+  { signal, deliver, wantsMaps, ...options }: ProcessOptions,
 ): Promise<Processed> {
   const log = limitRepeats(options.log);
   const pipeline = new Pipeline(config, log);
@@ -55,14 +60,14 @@ export async function processRecording(
     },
     lost: (count) => void (frames.lost += count),
   };
-  const checks = dataChecks(config, log);
+  const checks = dataChecks(config, log, 'recording');
   const recorders = await recordersFor(config, recording, log);
   let last: Frame | undefined;
-  let lastWasDamaged = false;
+  let turnAt = 0;
 
-  async function messagesOf(frame: Frame): Promise<Message[] | undefined> {
+  function messagesOf(frame: Frame): Message[] | undefined {
     try {
-      return await pipeline.process(frame);
+      return pipeline.processSync(frame);
     } catch (error) {
       if (!(error instanceof DamagedFrameError)) throw error;
       reports.damaged(error.message);
@@ -72,16 +77,17 @@ export async function processRecording(
 
   const stop = (): void => void recording.close();
   signal.addEventListener('abort', stop);
+  recording.block();
   try {
     for await (const frame of recording.frames(config, reports)) {
       if (signal.aborted) break;
       checks.frame?.(frame);
       for (const recorder of recorders) recorder.frame?.(frame);
-      const messages = await messagesOf(frame);
-      lastWasDamaged = !messages;
-      (messages ? last : frame)?.release?.();
+      const messages = messagesOf(frame);
+      const kept = wantsMaps && messages;
+      (kept ? last : frame)?.release?.();
+      if (kept) last = frame;
       if (messages) {
-        last = frame;
         frames.processed++;
         await deliver(messages);
       }
@@ -89,22 +95,26 @@ export async function processRecording(
         for (const message of messages ?? []) recorder.message?.(message, JSON.stringify(message));
         await recorder.flush();
       }
+      if (performance.now() > turnAt) {
+        await setImmediate();
+        turnAt = performance.now() + TURN;
+      }
     }
   } finally {
     signal.removeEventListener('abort', stop);
     for (const recorder of recorders) await recorder.close?.();
   }
   for (const recorder of recorders) await recorder.flush();
-  if (!last && !signal.aborted)
+  if (frames.processed === 0 && !signal.aborted)
     throw new Error(`${recording.name} has no frame that can be used: ${frames.damaged} are damaged.`);
 
+  const { kernel } = detector;
+  if (!last) return { frames, kernel };
+  // Once more, since damaged frames may have come after it.
+  detector.processSync(last);
   return {
     frames,
-    kernel: detector.kernel,
-    async maps() {
-      if (!last) throw new Error('No frame was processed, so there is nothing to plot.');
-      if (lastWasDamaged) await detector.process(last);
-      return { rangeDoppler: detector.rangeDopplerMap(), rangeAngle: detector.rangeAngleMap() };
-    },
+    kernel,
+    maps: { rangeDoppler: detector.rangeDopplerMap(), rangeAngle: detector.rangeAngleMap() },
   };
 }

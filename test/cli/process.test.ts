@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { describe, expect, test } from 'vitest';
@@ -135,6 +135,28 @@ test.each([
     stdout: '',
     stderr: expect.stringContaining(message),
   });
+});
+
+test('a frame of NaN is counted and left out, and with nothing else it is a failure', async () => {
+  const [good, bad] = [cube, [NaN, ...cube.flat(3).slice(1)]].map((values) => pack(values, 'FloatLE'));
+  const at = saved({ 'some.bin': Buffer.concat([good, bad, good]), 'all.bin': bad });
+  const base = { radar: RADAR, samples: { format: 'cf32_le' } };
+  const { detections, frames } = await replay(at('some.bin'), { base });
+  expect(frames).toEqual({ processed: 2, damaged: 1, lost: 0 });
+  expectTargets(detections[1]);
+  await expect(replay(at('all.bin'), { base })).rejects.toThrow('no frame that can be used');
+});
+
+test('a long run fails when it is interrupted, and ends quietly when its reader has seen enough', async () => {
+  const at = saved({ ...files, 'long.bin': frames });
+  truncateSync(at('long.bin'), 2 ** 36);
+  const [interrupted, unread] = [0, 1].map(() =>
+    startChirpd(['process', at('long.bin'), '--config', at('radar.json')]),
+  );
+  await until(() => interrupted.stdout && unread.stdout);
+  unread.child.stdout.destroy();
+  expect([await interrupted.stop('SIGINT'), await unread.exited]).toEqual([1, 0]);
+  expect(interrupted.stderr).toContain('Interrupted after');
 });
 
 test.skipIf(lacksProgram('script'))('a terminal shows a progress bar', () => {

@@ -3,9 +3,9 @@ import { parseConfig } from '../../src/config/parse.js';
 import { dataChecks } from '../../src/service/data-checks.js';
 import { inPairs, keptLog, pack, plant, RADAR, realPart, TARGETS } from '../support/planted.js';
 
-function warningsOf(frames, samples = {}, radar = RADAR) {
+function warningsOf(frames, samples = {}, radar = RADAR, kind = 'live') {
   const log = keptLog();
-  const checks = dataChecks(parseConfig({ radar, samples }), log);
+  const checks = dataChecks(parseConfig({ radar, samples }), log, kind);
   [frames].flat().forEach((data, number) => checks.frame({ number, time: 0, data }));
   return log.warnings;
 }
@@ -33,7 +33,7 @@ describe.each([
     'samples stored as %s are named as that under any other setting',
     (truth) => {
       for (const iq of Object.keys(orders))
-        expect(warningsOf(pack(orders[truth]), { iq }, radar), iq).toEqual(
+        expect(warningsOf(pack(orders[truth]), { iq }, radar, 'recording'), iq).toEqual(
           iq === truth ? [] : one(`samples.iq=${truth}.`),
         );
     },
@@ -45,6 +45,11 @@ test('noise alone, weak or strong, and a signal at half of full scale give no wa
     expect(warningsOf(pack(plant(RADAR, [], { seed, noise: 2.3 ** seed })))).toEqual([]);
   expect(warningsOf(pack(plant(RADAR, TARGETS, { amplitude: 9000 })))).toEqual([]);
   expect(warningsOf(pack(realPart(plant())), { format: 'ri16_le' })).toEqual([]);
+});
+
+test('the shorter look of a live service tells the pairing of near, strong returns', () => {
+  const near = plant(RADAR, [{ ...TARGETS[0], range: 1.2 }], { amplitude: 100 }).flat(3);
+  expect(warningsOf(pack(stored(near).qqii))).toEqual(one('samples.iq=qqii'));
 });
 
 test('the order is judged once a target appears', () => {

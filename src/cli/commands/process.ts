@@ -75,12 +75,15 @@ async function run(path: string, options: Options): Promise<void> {
       await show(messages);
       bar.update(++count, recording.progress());
     };
-    const result = await processRecording(recording, config, { log, signal, deliver });
+    const { frames, kernel, maps } = await processRecording(recording, config, {
+      log,
+      signal,
+      deliver,
+      wantsMaps: !!plot,
+    });
     const seconds = (performance.now() - start) / 1000;
-    if (plot && plotPath)
-      writeFileSync(plotPath, plot.png(await result.maps()), { flag: overwrite ? 'w' : 'wx' });
+    if (plot && plotPath && maps) writeFileSync(plotPath, plot.png(maps), { flag: overwrite ? 'w' : 'wx' });
 
-    const { frames, kernel } = result;
     const losses =
       frames.damaged + frames.lost > 0
         ? ` ${frames.damaged} more were damaged, and ${frames.lost} missing.`

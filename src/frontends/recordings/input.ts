@@ -1,4 +1,4 @@
-import { createReadStream, fstatSync, open as openDescriptor, statSync, type Stats } from 'node:fs';
+import { createReadStream, fstatSync, open as openDescriptor, readSync, statSync, type Stats } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
@@ -44,7 +44,7 @@ export function fileReader(extents: Extent[]): ByteReader {
 
   return new ByteReader({
     size: extents.reduce((total, { size }) => total + size, 0),
-    async read(into) {
+    async read(into, blocking) {
       while (index < extents.length && offset >= extents[index].size) offset -= extents[index++].size;
       if (closed || index === extents.length) return 0;
       const { path, start, size } = extents[index];
@@ -54,7 +54,8 @@ export function fileReader(extents: Extent[]): ByteReader {
       }
       const file = await current.file;
       if (closed) return 0;
-      const { bytesRead } = await file.read(into, 0, Math.min(into.length, size - offset), start + offset);
+      const part = { length: Math.min(into.length, size - offset), position: start + offset };
+      const bytesRead = blocking ? readSync(file.fd, into, part) : (await file.read(into, part)).bytesRead;
       offset += bytesRead;
       return bytesRead;
     },
@@ -89,10 +90,8 @@ function streamReader(stream: Readable): ByteReader {
   });
 }
 
-const STREAM_CHUNK = { highWaterMark: 1 << 20 };
-
 export function standardInputReader(): ByteReader {
-  if (fstatSync(0).isFile()) return streamReader(createReadStream('', { fd: 0, ...STREAM_CHUNK }));
+  if (fstatSync(0).isFile()) return new ByteReader({ read: (into) => Promise.resolve(readSync(0, into)) });
   if (process.stdin.isTTY)
     throw new ConfigError('Standard input is a terminal. Pipe a recording in, or name a file.');
   return streamReader(process.stdin);
@@ -103,7 +102,7 @@ export async function pipeReader(path: string): Promise<ByteReader> {
   const fd = await promisify(openDescriptor)(path, 'r').catch((error: unknown) => {
     throw unreadable(ROLE, path, error);
   });
-  if (!fstatSync(fd).isFIFO()) return streamReader(createReadStream('', { fd, ...STREAM_CHUNK }));
+  if (!fstatSync(fd).isFIFO()) return streamReader(createReadStream('', { fd, highWaterMark: 1 << 20 }));
   // As a socket it holds no thread while it waits, which would keep the process from ending.
   const { Socket } = await import('node:net');
   return streamReader(new Socket({ fd, readable: true, writable: false }));

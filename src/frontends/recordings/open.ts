@@ -150,7 +150,7 @@ function openAny(given: string): Promise<Recording> {
 /** `path` is a file, a folder, a pipe, or - for standard input. It is closed when its frames end or are left. */
 export async function openRecording(path: string): Promise<Recording> {
   const recording = await openAny(path);
-  let closed = false;
+  let [closed, blocking] = [false, false];
   const close = (): Promise<void> => {
     closed = true;
     return recording.close();
@@ -158,6 +158,10 @@ export async function openRecording(path: string): Promise<Recording> {
   return {
     ...recording,
     close,
+    block() {
+      blocking = true;
+      recording.block();
+    },
     async *frames(config, reports) {
       // Closing cuts the frame being read, which says nothing about the recording.
       const whileOpen: Reports = {
@@ -170,10 +174,10 @@ export async function openRecording(path: string): Promise<Recording> {
         frames = recording.frames(config, whileOpen);
         for (let next = await frames.next(); !next.done && !closed;) {
           // The next frame is read while this one is processed. A failure is met when its turn comes.
-          const coming = frames.next();
-          coming.catch(() => {});
+          const coming = blocking ? undefined : frames.next();
+          coming?.catch(() => {});
           yield next.value;
-          next = await coming;
+          next = await (coming ?? frames.next());
         }
       } catch (error) {
         if (!closed) throw error;

@@ -18,6 +18,11 @@ export interface Recording {
   /** The layout of its frames. `stated` holds the keys of `samples` that the user gave; its header may overrule them. */
   layout(radar: RadarProfile, samples: SampleLayout, stated: Partial<SampleLayout>): SampleLayout;
   frames(config: RadarConfig, reports: Reports): AsyncGenerator<Frame>;
+  /**
+   * From now on files are read on the calling thread, and not ahead. That is the faster way for a caller with
+   * nothing else to do: no thread is woken, and each frame is still in the core's cache when it is used.
+   */
+  block(): void;
   /** Bytes. A pipe has no total. */
   progress(): { done: number; total?: number };
   close(): Promise<void>;
@@ -29,6 +34,7 @@ export function readThrough(reader: ByteReader, name: string): Omit<Recording, '
     name,
     settings: {},
     layout: (_, samples) => samples,
+    block: () => void (reader.blocking = true),
     progress: () => ({ done: reader.position, total: reader.size }),
     close: () => reader.close(),
   };

@@ -52,6 +52,7 @@ export async function openSigmfSeries(folder: string, metas: string[]): Promise<
   const paths = metas.filter((meta, i) => i === 0 || sizeOf(meta) > 0);
   const first = await openSigmf(paths[0]);
   let [current, done, total, closed] = [first, 0, first.progress().total ?? 0, false];
+  let blocking = false;
   for (const path of paths.slice(1)) {
     const part = await openSigmf(path);
     total += part.progress().total ?? 0;
@@ -67,10 +68,12 @@ export async function openSigmfSeries(folder: string, metas: string[]): Promise<
         done += current.progress().done;
         current = await openSigmf(path);
         if (closed) return;
+        if (blocking) current.block();
         if (sizeOf(path) >= frameBytes(config.radar, config.samples)) yield* current.frames(config, reports);
         else reports.warn(`${path} has less than one frame, and is left out.`);
       }
     },
+    block: () => void (blocking = true),
     progress: () => ({ done: done + current.progress().done, total }),
     close() {
       closed = true;

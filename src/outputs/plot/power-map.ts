@@ -85,7 +85,7 @@ export function drawPowerMap(
   for (const [value, range] of marks) {
     const [x, y] = panel.pixelOf(value, range);
     const point: Point = [columns.length > 1 ? x : box.left + box.width / 2, y];
-    if (panel.holds(point)) canvas.ring(point, 8, WHITE, 1.2);
+    if (panel.holds(point)) canvas.ring(point, 6.5, WHITE, 0.9);
   }
   panel.drawAxes(title);
   drawColourBar(canvas, box, low, high);

@@ -6,8 +6,6 @@ import { datatypeOf, frameShape, frameStrides, type SampleLayout } from '../../m
 
 type Order = SampleLayout['iq'];
 
-/** Samples that go into a spectrum. */
-const BUDGET = 2 ** 14;
 /** Cells at each side of DC and of half the sample rate, where offsets land, that are left out. */
 const EDGE = 2;
 /** The share of the energy that counts as most of it. */
@@ -29,14 +27,14 @@ interface Energy {
   scatter: number;
 }
 
-function energyOf(data: Uint8Array, { radar, samples }: RadarConfig, iq: Order): Energy {
+function energyOf(data: Uint8Array, { radar, samples }: RadarConfig, iq: Order, budget: number): Energy {
   const shape = frameShape(radar);
   const strides = frameStrides(shape, samples.order);
   const length = shape.sample;
   const read = scalarReader(data, samples.format);
   const fft = createFft(length);
   const hann = Float64Array.from({ length }, (_, n) => 1 - Math.cos((2 * Math.PI * n) / length));
-  const rows = Math.min(shape.chirp * shape.rx, Math.ceil(BUDGET / length));
+  const rows = Math.min(shape.chirp * shape.rx, Math.ceil(budget / length));
   const [row, power] = [new Float64Array(2 * length), new Float64Array(length)];
   for (let i = 0; i < rows; i++) {
     const chirp = Math.floor(i / shape.rx);
@@ -66,16 +64,20 @@ function energyOf(data: Uint8Array, { radar, samples }: RadarConfig, iq: Order):
   return { ...energy, scatter: Math.sqrt((2 * energy.peak * noise) / rows) };
 }
 
-/** `settled` is false while there is only noise to judge by. */
-export function checkIqOrder(data: Uint8Array, config: RadarConfig): { settled: boolean; message?: string } {
+/** `budget` samples go into a spectrum. `settled` is false while there is only noise to judge by. */
+export function checkIqOrder(
+  data: Uint8Array,
+  config: RadarConfig,
+  budget: number,
+): { settled: boolean; message?: string } {
   const { radar, samples } = config;
   if (!datatypeOf(samples.format).complex || radar.signal === 'echo') return { settled: true };
-  const { near, far, peak } = energyOf(data, config, samples.iq);
+  const { near, far, peak } = energyOf(data, config, samples.iq, budget);
   if (peak === 0) return { settled: false };
 
   if (samples.order[2] === 'sample' && radar.samplesPerChirp % 2 === 0) {
     const pairing = samples.iq.length === 2 ? 'iiqq' : 'iq';
-    const other = energyOf(data, config, pairing);
+    const other = energyOf(data, config, pairing, budget);
     if (other.peak > Math.max(SHARPER * peak, peak + 3 * other.scatter)) {
       const message =
         `Returns have mirror images at negative ranges, as when the I/Q order is not ${samples.iq}. ` +

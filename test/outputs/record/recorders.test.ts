@@ -120,6 +120,22 @@ describe('record.samples', () => {
     }
   });
 
+  test('keeps an array model, a calibration and the settings of the detector and the tracker', async () => {
+    const at = saved({});
+    const config = parseConfig({
+      radar: { ...RADAR, rx: { geometry: 'ula', elements: 4, spacing: 0.002 } },
+      calibration: { version: 1, rangeBias: 0.1 },
+      detection: { removeStatic: true },
+      tracking: { processNoise: 7 },
+    });
+    const file = await openSampleFile(at('a.sigmf-meta'), config);
+    await file.write(frameOf(0));
+    await file.close();
+    const { config: replayed } = await readFrames(at('a'));
+    for (const key of ['radar', 'calibration', 'detection', 'tracking'])
+      expect(JSON.stringify(replayed[key])).toBe(JSON.stringify(config[key]));
+  });
+
   test('of a later major version is refused', async () => {
     const at = saved({});
     await record({ samples: at('a') }, [0]);
