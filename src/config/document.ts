@@ -24,7 +24,8 @@ function tooDeep(text: string): boolean {
 /** Parses YAML, of which JSON is a part. `name` is for errors. */
 export function readDocument(written: string, name: string): Document {
   // YAML forbids tabs in indentation, but editors put them there; no-break spaces come from web pages.
-  const text = written
+  // Editors also allow lines of comment in JSON.
+  const text = (/\.json$/i.test(name) ? written.replace(/^[ \t]*\/\/.*/gm, '') : written)
     .replace(/\u00a0/g, ' ')
     .replace(/^[ \t]+/gm, (indent) => indent.replace(/\t/g, '        '));
   if (text.includes('\0'))
@@ -44,8 +45,10 @@ export function readDocument(written: string, name: string): Document {
   if (error) {
     const { line } = lineCounter.linePos(error.pos[0]);
     const excerpt = text.split('\n', line).pop()?.trim().slice(0, 80);
+    const mixed = /^ *\t/m.test(written) && /^ +\S/m.test(written);
     throw new ConfigError(
-      `${name}:${line}: not valid YAML or JSON: ${error.message.slice(0, 200)}, in "${excerpt}".`,
+      `${name}:${line}: not valid YAML or JSON: ${error.message.slice(0, 200)}, in "${excerpt}".` +
+        (mixed ? ' The file is indented with both tabs and spaces; use one of them.' : ''),
     );
   }
 

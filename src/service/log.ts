@@ -5,9 +5,9 @@ import type { Log, LogFields } from '../model/log.js';
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 const MAX_BACKLOG_BYTES = 2 ** 20;
-/** Of each kind of message, BURST pass in each WINDOW ms. */
-const BURST = 3;
-const WINDOW = 10_000;
+/** Of each kind of message, REPEAT_BURST pass in each REPEAT_WINDOW ms. */
+export const REPEAT_BURST = 3;
+export const REPEAT_WINDOW = 10_000;
 const MAX_KINDS = 256;
 
 function readable(line: string): string {
@@ -27,8 +27,8 @@ export function limitRepeats(log: Log, now = (): number => performance.now()): L
   const limited = (level: keyof Log) => (message: string, fields?: LogFields) => {
     const key = message.slice(0, 120).replace(/(0x[\da-f]+|[\d.]+)/gi, '');
     const kind = kinds.get(key);
-    if (kind && now() - kind.since < WINDOW) {
-      if (++kind.seen <= BURST) log[level](message, fields ?? {});
+    if (kind && now() - kind.since < REPEAT_WINDOW) {
+      if (++kind.seen <= REPEAT_BURST) log[level](message, fields ?? {});
       return;
     }
     kinds.delete(key);
@@ -36,7 +36,7 @@ export function limitRepeats(log: Log, now = (): number => performance.now()): L
     kinds.set(key, { since: now(), seen: 1 });
     log[level](
       message,
-      kind && kind.seen > BURST ? { ...fields, suppressed: kind.seen - BURST } : (fields ?? {}),
+      kind && kind.seen > REPEAT_BURST ? { ...fields, suppressed: kind.seen - REPEAT_BURST } : (fields ?? {}),
     );
   };
   return { info: limited('info'), warn: limited('warn'), error: limited('error') };

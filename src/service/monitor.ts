@@ -1,6 +1,7 @@
 import type { FrameSink, SourceState } from '../model/frame.js';
 import type { Log } from '../model/log.js';
 import type { FrameCounts, StatusMessage } from '../model/status.js';
+import { REPEAT_BURST, REPEAT_WINDOW } from './log.js';
 
 /** Latencies kept between two status messages; beyond it only the greatest is updated. */
 const MAX_LATENCIES = 4096;
@@ -25,6 +26,7 @@ export class Monitor {
   };
   private readonly frames: FrameCounts = { in: 0, processed: 0, dropped: 0, damaged: 0, lost: 0 };
   private source: StatusMessage['source'];
+  private changes = { count: 0, at: 0 };
   private queued = 0;
   private processedAt = -Infinity;
   private window = { since: performance.now(), frames: 0, latencies: [] as number[], max: 0 };
@@ -87,6 +89,12 @@ export class Monitor {
   state(state: SourceState, detail?: string): void {
     if (state === this.source.state && detail === this.source.detail) return;
     this.source = { type: this.source.type, state, ...(detail !== undefined && { detail }) };
+    this.changes = { count: this.changes.count + 1, at: performance.now() };
+    this.logState();
+  }
+
+  private logState(): void {
+    const { state, detail } = this.source;
     const level = state === 'silent' || state === 'reconnecting' ? 'warn' : 'info';
     this.log[level](`Source ${state}${detail ? `: ${detail}` : '.'}`, { state });
   }
@@ -95,6 +103,11 @@ export class Monitor {
   closeWindow(): void {
     const { since, frames, latencies, max } = this.window;
     const now = performance.now();
+    if (now - this.changes.at > REPEAT_WINDOW) {
+      // The log holds back repeats, and must not end on a state that has passed.
+      if (this.changes.count > REPEAT_BURST) this.logState();
+      this.changes.count = 0;
+    }
     const median = latencies.sort((a, b) => a - b)[latencies.length >> 1];
     this.pace = {
       frameRate: frames === 0 ? 0 : (1000 * frames) / (now - since),

@@ -35,6 +35,11 @@ test('gives the textbook resolutions and limits', () => {
   expect(figures.speedResolution).toBeCloseTo(0.3783, 3);
 });
 
+test('takes lines of comment in JSON', () => {
+  const text = '// saved today\n{\n  // the roof\n  "id": "north"\n}';
+  expect(load(text, [], join(scratchFolder(), 'radar.json')).id).toBe('north');
+});
+
 test('listens on loopback unless told otherwise', () => {
   expect(loadConfig({})).toMatchObject({
     publish: { endpoint: 'tcp://127.0.0.1:5556' },
@@ -115,6 +120,7 @@ describe('refuses with the line, the value and the fix', () => {
       'rx: {geometry: ula, spacing: 0.002, element: {type: cosine, frequencyRange: [1e9, 2e9]}}',
       /radar.rx: .*no gain at 7.7e10 Hz/,
     ],
+    ['  slope', '\tslope', /both tabs and spaces/],
     ['id: north', 'id: north\nid: south', /:3: not valid YAML/],
     ['id: north', 'samples: {format: int16}', /:2: samples.format: expected a SigMF datatype/],
     ['id: north', 'http: {host: 0.0.0.0}', /http.token: .*needs a token/],

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { limitRepeats } from '../../src/service/log.js';
+import { Monitor } from '../../src/service/monitor.js';
 
 test('repeats are held back and counted, while other messages pass', () => {
   const lines = [];
@@ -17,4 +18,22 @@ test('repeats are held back and counted, while other messages pass', () => {
     ['The disk is full', undefined],
     ['Frame 100 is damaged', 97],
   ]);
+});
+
+test('after a flurry of reconnections the log ends on the present state', () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const lines = [];
+  const write = (message) => lines.push(message);
+  const monitor = new Monitor('serial', limitRepeats({ info: write, warn: write, error: write }));
+  for (const cause of ['unplugged', 'busy', 'absent', 'silent', 'reset']) {
+    monitor.state('reconnecting', cause);
+    monitor.state('streaming');
+  }
+  expect(lines.at(-1)).toBe('Source reconnecting: reset');
+  for (let second = 0; second < 30; second++) {
+    vi.advanceTimersByTime(1000);
+    monitor.closeWindow();
+  }
+  expect(lines.slice(-2)).toEqual(['Source reconnecting: reset', 'Source streaming.']);
 });

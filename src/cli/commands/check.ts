@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { BUILT_IN } from '../../config/built-in.js';
+import { cfgWarnings } from '../../config/ti.js';
 import { printable } from '../../formats/text.js';
 import { checkLink } from '../../frontends/check-link.js';
 import { kernelWarning } from '../../kernels/addon.js';
@@ -7,7 +9,6 @@ import { describeShape, frameShape } from '../../model/samples.js';
 import { stderrLog } from '../../service/log.js';
 import { loadSettings } from '../../service/recording.js';
 import { reportOf, type RadarReport, type Report } from '../../service/report.js';
-import { BUILT_IN } from '../../config/built-in.js';
 import { setOption } from '../options.js';
 import { print } from '../terminal.js';
 
@@ -74,6 +75,10 @@ async function check(file: string | undefined, { board, json, set }: Options): P
   await print(`${json || !process.stdout.isTTY ? JSON.stringify(report) : describe(report)}\n`);
   const warning = kernelWarning();
   if (warning) log.warn(warning);
+  if (!radarConfig && !config.source)
+    log.warn(`${file} has no \`radar\` and no \`source\`, so only \`chirpd track\` can use it alone.`);
+  if (config.source?.type === 'ti')
+    for (const each of cfgWarnings(config.source.cfg, config.source.board)) log.warn(each);
   if (radarConfig) checkLink(radarConfig);
 }
 
