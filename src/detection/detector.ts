@@ -16,15 +16,12 @@ import { Sawtooth } from './sawtooth.js';
 import { Triangle } from './triangle.js';
 import { VirtualArray } from './virtual-array.js';
 
-/** A frame with more than this share of its values on a rail of the ADC is flagged. */
-const CLIPPED = 1e-3;
-
 /** One frame in, its detections out. One frame at a time, and nothing is carried from one to the next. */
 export class Detector {
   readonly kernel: KernelName;
   readonly coverage: Coverage;
   /** Since the start. */
-  readonly counts = { detections: 0, overflow: 0, sidelobes: 0, unpaired: 0, bursts: 0, clippedFrames: 0 };
+  readonly counts = { detections: 0, overflow: 0, sidelobes: 0, ghosts: 0, unpaired: 0, bursts: 0, clippedFrames: 0 };
   /** The last frame's, by stage. */
   readonly seconds = { transform: 0, cfar: 0, estimate: 0 };
 
@@ -95,19 +92,17 @@ export class Detector {
       );
     }
     const start = performance.now();
-    let railed = 0;
     seconds.transform = seconds.cfar = 0;
     outputs.forEach((output, i) => {
       ramps[i].measure(output);
-      railed += output.clipped;
       counts.overflow += output.overflow;
       counts.bursts += output.bursts;
       counts.sidelobes += ramps[i].sidelobes;
+      counts.ghosts += ramps[i].ghosts;
       seconds.transform += output.seconds.transform;
       seconds.cfar += output.seconds.cfar;
     });
-    const { samples, receivers, loops, slots, complex } = ramps[0].plan;
-    const clipped = railed > CLIPPED * samples * receivers * loops * slots * (complex ? 2 : 1);
+    const clipped = ramps.some((ramp) => ramp.clipped);
     report.begin(clipped);
     sweep.resolve(report);
 

@@ -4,36 +4,19 @@ import type { RadarConfig } from '../model/config.js';
 import { DEGREE } from '../model/geometry.js';
 import { radarFigures, rampOf } from '../model/radar.js';
 import type { AxisFit } from './axis-fit.js';
+import { isGhost } from './ghosts.js';
 import { PatchFit } from './patch-fit.js';
+import { Peak } from './peak.js';
 import { planChain } from './plan.js';
 import { cellsApart, SidelobeMask } from './sidelobes.js';
+import { conjugate, multiply } from './snapshot.js';
 
 /** Cells²: the model of a point target holds no closer, whatever the SNR. */
-const LEAST_VARIANCE = 0.001 ** 2;
+const LEAST_VARIANCE = 2e-4 ** 2;
+/** A frame with more than this share of its values on a rail of the ADC is clipped. */
+const CLIPPED = 1e-3;
 /** Cells²: with nothing to fit, a tone is somewhere in its cell or beside it. */
 const GREATEST_VARIANCE = 0.5;
-
-/** A peak of the range-Doppler map, placed between cells. */
-export class Peak {
-  /** Its place in the chain's output. */
-  index = 0;
-  /** Range cells of beat frequency, before any correction. */
-  beat = 0;
-  beatVariance = 0;
-  /** Doppler cells, positive receding, within the unambiguous span. */
-  doppler = 0;
-  dopplerVariance = 0;
-  /** A power ratio, after ideal integration. */
-  snr = 0;
-  /** The share of its power that does not have a point target's shape. */
-  unexplained = 0;
-  /** Each channel's calibrated amplitude over the noise, phased as a steering vector is. */
-  readonly snapshot: Float64Array;
-
-  constructor(channels: number) {
-    this.snapshot = new Float64Array(2 * channels);
-  }
-}
 
 /** The chirps of a frame that sweep one way: all of a sawtooth's, or half of a triangle's. */
 export class Ramp {
@@ -43,8 +26,10 @@ export class Ramp {
   readonly coupling: number;
   /** Of the last frame, strongest first. The objects are reused. */
   readonly peaks: Peak[] = [];
-  /** Peaks of the last frame that were sidelobes. */
+  /** Peaks of the last frame that were sidelobes, and that the receiver made. */
   sidelobes = 0;
+  ghosts = 0;
+  clipped = false;
   output?: ChainOutput;
 
   private readonly channels: number;
@@ -76,21 +61,27 @@ export class Ramp {
 
   /** Fills `peaks` from the chain's output. */
   measure(output: ChainOutput): void {
-    const { peaks, pool, patch, mask, channels } = this;
+    const { plan, peaks, pool, patch, mask, channels } = this;
     const { cells, power, noise } = (this.output = output);
-    peaks.length = 0;
+    this.clipped = output.clipped > CLIPPED * plan.samples * plan.loops * channels * (plan.complex ? 2 : 1);
+    peaks.length = this.sidelobes = this.ghosts = 0;
     mask.clear();
     for (let i = 0; i < output.count; i++) {
-      if (mask.covers(cells[2 * i], cells[2 * i + 1], power[i], noise[i])) continue;
+      const leak = mask.leakAt(cells[2 * i], cells[2 * i + 1], noise[i]);
+      if (mask.explains(power[i] / noise[i], leak)) {
+        this.sidelobes++;
+        continue;
+      }
       const peak = (pool[peaks.length] ??= new Peak(channels));
       patch.select(output, i);
       patch.fit(peak.snapshot);
       this.describe(output, i, channels, peak);
       this.calibrate(peak.snapshot);
+      peak.leak = channels * leak * leak;
       mask.add(peak.beat, this.sign * peak.doppler, power[i], noise[i], patch.walk);
-      peaks.push(peak);
+      if (isGhost(plan, peak, peaks, this.clipped)) this.ghosts++;
+      else peaks.push(peak);
     }
-    this.sidelobes = output.count - peaks.length;
   }
 
   /**
@@ -100,10 +91,8 @@ export class Ramp {
   measurePart(whole: Peak, weights: Float64Array, part: Peak): boolean {
     const { errors, output, sign } = this;
     if (!output) return false;
-    for (let i = 0; i < weights.length; i += 2) {
-      this.weights[i] = weights[i] * errors[i] + weights[i + 1] * errors[i + 1];
-      this.weights[i + 1] = -sign * (weights[i + 1] * errors[i] - weights[i] * errors[i + 1]);
-    }
+    multiply(weights, errors, -1, this.weights);
+    if (sign > 0) conjugate(this.weights);
     this.patch.select(output, whole.index);
     this.patch.fitBeam(this.weights);
     this.describe(output, whole.index, 1, part);
@@ -113,13 +102,8 @@ export class Ramp {
 
   /** Turns the chain's values for one cell into a snapshot, in place. */
   calibrate(values: Float64Array): void {
-    const { errors, sign } = this;
-    for (let i = 0; i < values.length; i += 2) {
-      const re = values[i];
-      const im = -sign * values[i + 1];
-      values[i] = re * errors[i] - im * errors[i + 1];
-      values[i + 1] = re * errors[i + 1] + im * errors[i];
-    }
+    if (this.sign > 0) conjugate(values);
+    multiply(values, this.errors, 1, values);
   }
 
   /** A cell of the Doppler transform as `Peak.doppler` counts it. */

@@ -47,8 +47,8 @@ export class SidelobeMask {
     if (!complex) this.push(-range, -doppler, amplitude, walk / 2);
   }
 
-  /** Whether a peak would fall short of the threshold without the sidelobes in its cell. */
-  covers(range: number, doppler: number, power: number, noise: number): boolean {
+  /** A bound on the sidelobes in a cell, as an amplitude over the noise's. */
+  leakAt(range: number, doppler: number, noise: number): number {
     const { sources } = this;
     const { samples, loops } = this.plan;
     const floor = Math.sqrt(noise);
@@ -59,8 +59,12 @@ export class SidelobeMask {
       if (along < NEGLIGIBLE * floor) continue;
       leak += (along * hannEnvelope(cellsApart(doppler, sources[at + 1], loops) - blur)) ** 2;
     }
-    leak = Math.sqrt(leak);
-    return leak > NEGLIGIBLE * floor && Math.sqrt(power) < leak + this.threshold * floor;
+    return Math.sqrt(leak) / floor;
+  }
+
+  /** Whether a peak, of this power over the noise, would fall short of the threshold without the `leak`. */
+  explains(power: number, leak: number): boolean {
+    return leak > NEGLIGIBLE && Math.sqrt(power) < leak + this.threshold;
   }
 
   private push(range: number, doppler: number, amplitude: number, blur: number): void {

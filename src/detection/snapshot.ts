@@ -46,3 +46,16 @@ export function turnTransmitters(x: Float64Array, receivers: number, phase: numb
     turnRe = nextRe;
   }
 }
+
+/** out = x · y, or with a `sign` of −1, x · conj(y). `out` may be `x`. */
+export function multiply(x: Float64Array, y: Float64Array, sign: number, out: Float64Array): void {
+  for (let i = 0; i < x.length; i += 2) {
+    const re = x[i];
+    out[i] = re * y[i] - sign * x[i + 1] * y[i + 1];
+    out[i + 1] = sign * re * y[i + 1] + x[i + 1] * y[i];
+  }
+}
+
+export function conjugate(x: Float64Array): void {
+  for (let i = 1; i < x.length; i += 2) x[i] = -x[i];
+}

@@ -1,7 +1,8 @@
 import type { RadarConfig } from '../model/config.js';
 import { radarFigures } from '../model/radar.js';
 import { type Pair, pairUp } from './pairing.js';
-import type { Peak, Ramp } from './ramp.js';
+import type { Peak } from './peak.js';
+import type { Ramp } from './ramp.js';
 import { Radial, type Report } from './report.js';
 import { addScaled, correlate, powerOf, scale, turnTransmitters } from './snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
@@ -10,7 +11,7 @@ import { WaveFit } from './wave-fit.js';
 /** The strongest peaks of each ramp that are paired: the work grows with their square. */
 const MAX_PEAKS = 256;
 /** The share of its power by which one target may differ between the ramps, whose beats meet different gains. */
-const IMBALANCE = 0.005;
+const IMBALANCE = 0.01;
 /** Negative log-likelihoods. A pair that costs more than `GATE` is not made. */
 const GATE = 30;
 /** For each e-fold of the distance between the beats: of two pairings that fit alike, the slower is likelier. */
@@ -121,7 +122,7 @@ export class Triangle {
     addScaled(snapshot, product[0] / size, product[1] / size, second.snapshot);
     scale(snapshot, Math.SQRT1_2);
     turnTransmitters(snapshot, this.array.receivers, this.phaseRate * radial.rangeRate, snapshot);
-    waves.fit(snapshot, 0, 'impossible');
+    waves.fit(snapshot, radial.range, 0, 'impossible');
     radial.unexplained += waves.unexplained;
     const { snr } = radial;
     const found = waves.waves.slice(0, waves.count);

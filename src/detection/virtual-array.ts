@@ -12,6 +12,9 @@ const LEAST_VARIANCE = 0.005 ** 2;
 /** Degrees² of an angle spread evenly over ±90°. */
 const GREATEST_VARIANCE = 180 ** 2 / 12;
 
+/** Radians across the array by which a wavefront may bend and still be taken for a plane. */
+const LEAST_BEND = 0.02;
+
 /** Every pair of a transmitter and a receiver as one element, at the sum of their positions. */
 export class VirtualArray {
   readonly channels: number;
@@ -29,6 +32,11 @@ export class VirtualArray {
   /** [channel][x, y, z] in wavelengths, about their centroid. */
   readonly positions: Float64Array;
   readonly gain: MonopulsePlan['gain'];
+  /** m within which a wavefront's curvature matters. */
+  readonly farField: number;
+  /** [channel][transmitter, receiver][x, y, z] in m, about `centre`. */
+  private readonly antennas: Float64Array;
+  private readonly wavenumber: number;
 
   constructor(radar: RadarProfile, calibration?: Calibration) {
     const { wavelength, centreFrequency, channels } = radarFigures(radar, true);
@@ -40,6 +48,12 @@ export class VirtualArray {
     this.places = new Set(offsets.map((at) => at.map((value) => Math.round(20 * value)).join())).size;
     this.centre = middle.map((metres) => metres / 2) as Vector3;
     this.positions = Float64Array.from(offsets.flat());
+
+    const pairs = radar.tx.flatMap((tx) => radar.rx.map((rx) => [tx, rx].flatMap((at) => subtract(at, this.centre))));
+    const squares = pairs.map((pair) => Math.hypot(...pair) ** 2);
+    this.antennas = Float64Array.from(pairs.flat());
+    this.wavenumber = (2 * Math.PI) / wavelength;
+    this.farField = (this.wavenumber * (Math.max(...squares) - Math.min(...squares))) / (2 * LEAST_BEND);
 
     const moment = (i: number, j: number): number =>
       ((2 * Math.PI) ** 2 * offsets.reduce((sum, at) => sum + at[i] * at[j], 0)) / channels;
@@ -83,6 +97,24 @@ export class VirtualArray {
     }
     const power = gain ? powerOf(out) : channels;
     scale(out, power > 0 ? 1 / Math.sqrt(power) : 0);
+  }
+
+  /** The turn for each channel that makes a plane wave of one from a point, m and degrees from `centre`. */
+  lens(range: number, azimuth: number, elevation: number, out: Float64Array): void {
+    const { antennas } = this;
+    const x = Math.cos(elevation * DEGREE) * Math.cos(azimuth * DEGREE);
+    const y = Math.cos(elevation * DEGREE) * Math.sin(azimuth * DEGREE);
+    const z = Math.sin(elevation * DEGREE);
+    for (let n = 0; n < this.channels; n++) {
+      let extra = 0;
+      for (let at = 6 * n; at < 6 * n + 6; at += 3) {
+        const along = antennas[at] * x + antennas[at + 1] * y + antennas[at + 2] * z;
+        const across = antennas[at] ** 2 + antennas[at + 1] ** 2 + antennas[at + 2] ** 2 - along * along;
+        extra += Math.sqrt((range - along) ** 2 + Math.max(across, 0)) - (range - along);
+      }
+      out[2 * n] = Math.cos(this.wavenumber * extra);
+      out[2 * n + 1] = Math.sin(this.wavenumber * extra);
+    }
   }
 
   /** Sets a wave's variances to the Cramér-Rao bound at its direction, for an SNR as a power ratio. */

@@ -1,6 +1,6 @@
 import { CERTAIN, DirectionFinder, Wave } from './direction-finder.js';
 import { noiseLimit } from './noise-limit.js';
-import { addScaled, correlate, powerOf, scale, turnTransmitters } from './snapshot.js';
+import { addScaled, correlate, multiply, powerOf, scale, turnTransmitters } from './snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
 
 const MAX_WAVES = 3;
@@ -17,6 +17,9 @@ const FALSE_SPLIT = 1e-4;
 const MAX_ROUNDS = 24;
 /** Log-likelihood in favour of the unambiguous speed over each faster one. */
 const SLOW = 2;
+
+/** Whether the speed may be beyond the unambiguous one. An unlikely fold is taken only where nothing else fits. */
+export type Folds = 'expected' | 'unlikely' | 'impossible';
 
 /**
  * Explains a snapshot by plane waves. Two things can spoil the fit of one wave: other targets in the same
@@ -47,6 +50,10 @@ export class WaveFit {
   private readonly basis: Float64Array[];
   private readonly product = new Float64Array(2);
   private phase = 0;
+  /** Whether the wavefront is curved; then what flattens it, and the snapshot so flattened. */
+  private near = false;
+  private readonly lens: Float64Array;
+  private readonly focused: Float64Array;
 
   constructor(private readonly array: VirtualArray) {
     const { channels, places } = array;
@@ -61,18 +68,18 @@ export class WaveFit {
     this.residuals = new Float64Array(this.transmitters);
     this.snapshot = new Float64Array(2 * channels);
     this.rest = new Float64Array(2 * channels);
+    this.lens = new Float64Array(2 * channels);
+    this.focused = new Float64Array(2 * channels);
     this.basis = this.waves.map(() => new Float64Array(2 * channels));
   }
 
-  /**
-   * `phase` is what the target's motion adds to the beat from one transmitter to the next. Other folds of the
-   * speed are `expected`, taken only where nothing else fits (`unlikely`), or `impossible`.
-   */
-  fit(snapshot: Float64Array, phase: number, folds: 'expected' | 'unlikely' | 'impossible'): void {
+  /** `range` is in m. `phase` is what the target's motion adds to the beat from one transmitter to the next. */
+  fit(given: Float64Array, range: number, phase: number, folds: Folds): void {
+    this.phase = phase;
+    const snapshot = (this.near = range < this.array.farField) ? this.focus(given, range) : given;
     const { residuals, singles, waves } = this;
     const power = powerOf(snapshot);
     const limit = noiseLimit(this.spare(1)) + TOLERANCE * power;
-    this.phase = phase;
     this.fold = this.foldDoubt = 0;
     this.count = 1;
     let tried = 0;
@@ -87,7 +94,8 @@ export class WaveFit {
     waves[0].copy(singles[this.fold]);
 
     let residual = residuals[this.fold];
-    if (residual > limit) residual = this.split(snapshot, folds === 'expected' ? tried : 1, residual, power);
+    const doubtful = residual > limit && residuals[0] > (WEAKEST_WAVE * power) / 4 && this.maxWaves > 1;
+    if (doubtful) residual = this.split(snapshot, folds === 'expected' ? tried : 1, residual, power);
     const spare = this.spare(this.count);
     const fits = residual <= noiseLimit(spare) + TOLERANCE * power;
     const noise = fits ? 1 : residual / spare;
@@ -98,7 +106,7 @@ export class WaveFit {
       this.array.bound(waves[i], (Math.max(waves[i].power - 1, 1) * apart * apart) / noise);
     }
     if (this.count > 1) return;
-    if (this.fold !== tried - 1 || residual > limit) {
+    if (this.fold !== tried - 1 || doubtful) {
       this.finder.find(this.compensate(snapshot, this.fold), waves[0]);
     }
     this.finder.weighRivals(this.snapshot, waves[0], noise);
@@ -109,6 +117,7 @@ export class WaveFit {
     this.isolate(index);
     const weights = this.basis[this.count - 1];
     turnTransmitters(weights, this.array.receivers, -this.phaseOf(this.fold), weights);
+    if (this.near) multiply(weights, this.lens, -1, weights);
     return weights;
   }
 
@@ -126,6 +135,18 @@ export class WaveFit {
       scale(basis[i], 1 / Math.sqrt(share));
     }
     return share;
+  }
+
+  /** The curvature depends on the direction, so a first look takes the target to be straight ahead. */
+  private focus(snapshot: Float64Array, range: number): Float64Array {
+    const { array, lens, focused } = this;
+    const [wave] = this.trials;
+    array.lens(range, 0, 0, lens);
+    multiply(snapshot, lens, 1, focused);
+    this.finder.find(this.compensate(focused, 0), wave);
+    array.lens(range, wave.azimuth, wave.elevation, lens);
+    multiply(snapshot, lens, 1, focused);
+    return focused;
   }
 
   private spare(waves: number): number {
