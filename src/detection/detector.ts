@@ -21,7 +21,15 @@ export class Detector {
   readonly kernel: KernelName;
   readonly coverage: Coverage;
   /** Since the start. */
-  readonly counts = { detections: 0, overflow: 0, sidelobes: 0, ghosts: 0, unpaired: 0, bursts: 0, clippedFrames: 0 };
+  readonly counts = {
+    detections: 0,
+    overflow: 0,
+    sidelobes: 0,
+    ghosts: 0,
+    unpaired: 0,
+    bursts: 0,
+    clippedFrames: 0,
+  };
   /** The last frame's, by stage. */
   readonly seconds = { transform: 0, cfar: 0, estimate: 0 };
 

@@ -14,6 +14,7 @@ const SCAN_LOSS = 0.8;
 const MAX_LOBES = 16;
 /** Log-likelihood in favour of boresight over endfire: antennas look forward. It settles grating lobes. */
 const FORWARD = 1;
+const ASIDE = 0.2 * FORWARD;
 /** Log-likelihood by which a direction must beat its rival to be beyond doubt. */
 export const CERTAIN = 5;
 
@@ -91,8 +92,9 @@ export class DirectionFinder {
       const up = (trial.elevation - wave.elevation) ** 2;
       if (lead > CERTAIN || (across <= wave.azimuthVariance && up <= wave.elevationVariance)) continue;
       wave.ambiguous = true;
-      // A true grating lobe is there at any SNR, and only the antennas' patterns can rule it out.
-      if (correlate(trial.steering, wave.steering, this.product) > 0.9999) continue;
+      // No SNR rules out a true grating lobe. The antennas' patterns do, if it lies well aside.
+      const aside = forwardness(wave) - forwardness(trial) > ASIDE;
+      if (aside && correlate(trial.steering, wave.steering, this.product) > 0.9999) continue;
       const chance = 1 / (1 + Math.exp(lead));
       wave.azimuthVariance += chance * across;
       wave.elevationVariance += chance * up;

@@ -21,4 +21,3 @@ export class Peak {
     this.snapshot = new Float64Array(2 * channels);
   }
 }
-

@@ -33,7 +33,10 @@ export class Sawtooth {
     array: VirtualArray,
     private readonly ramp: Ramp,
   ) {
-    const { rangeResolution, speedResolution, maxSpeed, centreFrequency } = radarFigures(radar, ramp.plan.complex);
+    const { rangeResolution, speedResolution, maxSpeed, centreFrequency } = radarFigures(
+      radar,
+      ramp.plan.complex,
+    );
     if (array.hasAzimuth || array.hasElevation) this.waves = new WaveFit(array);
     this.rangeCell = rangeResolution;
     this.speedCell = speedResolution ?? 0;
@@ -41,7 +44,8 @@ export class Sawtooth {
     this.extendSpeed = detection.extendSpeed;
     this.slack = rangeResolution + Math.abs(ramp.coupling) * (maxSpeed ?? 0) * radar.tx.length;
     this.stretch = 1 + radar.slope / (2 * radar.sampleRate * centreFrequency);
-    this.stretchRate = (Math.sign(radar.slope) * radar.sampleRate) / (radar.samplesPerChirp * centreFrequency);
+    this.stretchRate =
+      (Math.sign(radar.slope) * radar.sampleRate) / (radar.samplesPerChirp * centreFrequency);
   }
 
   resolve(report: Report): void {
@@ -59,7 +63,8 @@ export class Sawtooth {
       // Without extendSpeed a speed stays folded, even where the transmitters show that it is.
       const doubt = waves.fold !== 0 && doppler === peak.doppler ? 1 : waves.foldDoubt;
       for (let i = 0; i < waves.count; i++) {
-        const radial = waves.count === 1 ? this.radialOf(peak, doppler) : this.partOf(peak, doppler, waves, i);
+        const radial =
+          waves.count === 1 ? this.radialOf(peak, doppler) : this.partOf(peak, doppler, waves, i);
         if (!radial) continue;
         radial.unexplained += waves.unexplained;
         this.doubtSpeed(doubt);

@@ -49,7 +49,9 @@ export class VirtualArray {
     this.centre = middle.map((metres) => metres / 2) as Vector3;
     this.positions = Float64Array.from(offsets.flat());
 
-    const pairs = radar.tx.flatMap((tx) => radar.rx.map((rx) => [tx, rx].flatMap((at) => subtract(at, this.centre))));
+    const pairs = radar.tx.flatMap((tx) =>
+      radar.rx.map((rx) => [tx, rx].flatMap((at) => subtract(at, this.centre))),
+    );
     const squares = pairs.map((pair) => Math.hypot(...pair) ** 2);
     this.antennas = Float64Array.from(pairs.flat());
     this.wavenumber = (2 * Math.PI) / wavelength;

@@ -1,4 +1,5 @@
 // Frames with planted targets, written straight from the beat equation. It shares nothing with src/simulation.
+import assert from 'node:assert';
 import { parseConfig } from '../../src/config/parse.js';
 import { Detector } from '../../src/detection/detector.js';
 import { Random } from '../../src/math/random.js';
@@ -196,4 +197,59 @@ export function survey(bench, frames, scene = () => scatter(bench), options = {}
   const snrBias = mean(pairs.map(({ found, target }) => found.snr - target.snr));
   const flagged = pairs.filter(({ found }) => found.flags).length / pairs.length;
   return { found: pairs.length / planted, extra, overBound, overStated, snrBias, flagged };
+}
+
+/** The actual error is between 0.67 and 1.5 of the stated deviation. */
+export function expectHonest({ overStated }) {
+  for (const [key, ratio] of Object.entries(overStated)) {
+    assert(ratio > 0.67 && ratio < 1.5, `${key}: the error is ${ratio} of its stated deviation`);
+  }
+}
+
+/** One target anywhere in the middle ranges, out to ±50° and 80% of the top speed. */
+export function anywhere({ random, topSpeed, detector }, snr) {
+  return {
+    range: random.uniform(0.1, 0.8) * detector.coverage.range[1],
+    rangeRate: random.uniform(-0.8, 0.8) * topSpeed,
+    azimuth: random.uniform(-50, 50),
+    snr,
+  };
+}
+
+/** The share of frames with every target within one cell and 3°, and at most one more detection. */
+export function shareRight(bench, frames, scene, { unwanted = () => [], ...options } = {}) {
+  let right = 0;
+  for (let i = 0; i < frames; i++) {
+    const targets = scene();
+    const left = new Set(bench.detect([...targets, ...unwanted()], options));
+    const all = targets.every((target) =>
+      left.delete([...left].find((found) => bench.matches(found, target))),
+    );
+    if (all && left.size <= 1) right++;
+  }
+  return right / frames;
+}
+
+/** Each of 8 channels off by up to ±3 dB and ±40°. */
+export const channelErrors = ({ random }) =>
+  Array.from({ length: 8 }, () => ({ gain: random.uniform(-3, 3), phase: random.uniform(-40, 40) }));
+
+/** A `spoil` that adds another radar's sweep through the band: 12 samples at 40 dB over the noise, on 30% of chirps. */
+export function interference({ random, config: { radar } }, tally = { bursts: 0 }) {
+  const { samplesPerChirp: samples, rx } = radar;
+  return (cube) => {
+    for (let chirp = 0; chirp < radar.chirpsPerTx * radar.tx.length; chirp++) {
+      if (!random.chance(0.3)) continue;
+      tally.bursts++;
+      const [start, phase] = [random.integer(samples - 11), random.uniform()];
+      for (let r = 0; r < rx.length; r++) {
+        for (let n = 0; n < 12; n++) {
+          const at = 2 * ((chirp * rx.length + r) * samples + start + n);
+          const [re, im] = turn(phase + 0.2 * r + (n - 6) ** 2 / 24);
+          cube[at] += 100 * re;
+          cube[at + 1] += 100 * im;
+        }
+      }
+    }
+  };
 }
