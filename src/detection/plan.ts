@@ -37,6 +37,10 @@ export function planChain({ radar, samples, detection, calibration }: RadarConfi
   const rangeCells = rangeCellsOf({ samples: radar.samplesPerChirp, complex });
   // Speed moves a triangle's beats far from their range.
   const furthest = ramps === 1 ? (detection.maxRange ?? Infinity) + (calibration?.rangeBias ?? 0) : Infinity;
+  // A triangle's false alarm needs a peak in each ramp, which may be at any range and a Doppler cell apart.
+  const partners = rangeCells * Math.min(loops, 3);
+  const rate = detection.falseAlarmRate;
+  const falseAlarmRate = ramps === 1 ? rate : Math.max(rate, Math.sqrt(rate / partners));
   return {
     samples: radar.samplesPerChirp,
     receivers: radar.rx.length,
@@ -56,7 +60,7 @@ export function planChain({ radar, samples, detection, calibration }: RadarConfi
     removeStatic: detection.removeStatic && loops > 1,
     repairBursts: radar.signal === 'beat',
     threads: detection.threads,
-    cfar: { method: detection.cfar, falseAlarmRate: detection.falseAlarmRate },
+    cfar: { method: detection.cfar, falseAlarmRate },
     firstCell: 0,
     lastCell: Math.max(0, Math.min(rangeCells - 1, Math.ceil(furthest / rangeResolution) + MARGIN)),
     maxPeaks: Math.min(
