@@ -24,6 +24,7 @@ export class Wave implements Bearing {
   elevation = 0;
   azimuthVariance = 0;
   elevationVariance = 0;
+  correlation = 0;
   /** The wave is `amplitude` × `steering`, and `power` is |amplitude|². */
   power = 0;
   readonly amplitude = new Float64Array(2);
@@ -96,6 +97,7 @@ export class DirectionFinder {
       const aside = forwardness(wave) - forwardness(trial) > ASIDE;
       if (aside && correlate(trial.steering, wave.steering, this.product) > 0.9999) continue;
       const chance = 1 / (1 + Math.exp(lead));
+      wave.correlation = 0;
       wave.azimuthVariance += chance * across;
       wave.elevationVariance += chance * up;
     }

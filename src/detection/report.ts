@@ -1,4 +1,4 @@
-import { locate } from '../blocks/position-core.js';
+import { addOuter, locate } from '../blocks/position-core.js';
 import { transformCovariance } from '../math/matrix.js';
 import type { Coverage, Detection, DetectionFlag } from '../model/detections.js';
 import { DEGREE, isOrigin, type Mount, mountRotation } from '../model/geometry.js';
@@ -70,7 +70,14 @@ export class Report {
     const elevation = hasElevation ? Math.asin(z / range) / DEGREE : 0;
     const across = wave && hasAzimuth ? wave.azimuthVariance : UNSEEN_AZIMUTH;
     const up = wave && hasElevation ? wave.elevationVariance : UNSEEN_ELEVATION;
-    locate(range, azimuth, elevation, radial.rangeVariance, across, up, position, covariance);
+    const correlation = wave?.correlation ?? 0;
+    if (correlation === 0)
+      locate(range, azimuth, elevation, radial.rangeVariance, across, up, position, covariance);
+    else {
+      const own = across * (1 - correlation * correlation);
+      locate(range, azimuth, elevation, radial.rangeVariance, own, 0, position, covariance);
+      this.addElevationError(up, correlation * Math.sqrt(across / up));
+    }
     const c = this.toSite();
 
     const detection: Detection = {
@@ -98,6 +105,16 @@ export class Report {
     if (wave?.ambiguous) flag(detection, 'ambiguous-angle');
     if (radial.ambiguousPairing) flag(detection, 'ambiguous-pairing');
     this.detections.push(detection);
+  }
+
+  /** Adds an error in elevation, of a variance in degrees², that takes the azimuth along at a `slope`. */
+  private addElevationError(variance: number, slope: number): void {
+    const { position, covariance } = this;
+    const x = position[0];
+    const y = position[1];
+    const level = Math.sqrt(x * x + y * y);
+    const inward = level > 0 ? position[2] / level : 0;
+    addOuter(covariance, variance * DEGREE ** 2, -inward * x - slope * y, slope * x - inward * y, level);
   }
 
   /** Moves `position` to the site's axes, and returns the covariance there. */

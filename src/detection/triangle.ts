@@ -1,10 +1,11 @@
 import type { RadarConfig } from '../model/config.js';
 import { radarFigures } from '../model/radar.js';
+import { CERTAIN } from './direction-finder.js';
 import { type Pair, pairUp } from './pairing.js';
 import type { Peak } from './peak.js';
 import type { Ramp } from './ramp.js';
 import { Radial, type Report } from './report.js';
-import { addScaled, correlate, powerOf, scale, turnTransmitters } from './snapshot.js';
+import { addScaled, correlate, powerOf, scale } from './snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
 import { WaveFit } from './wave-fit.js';
 
@@ -106,6 +107,10 @@ export class Triangle {
 
   private resolvePair(first: Peak, second: Peak, pair: Pair, report: Report): void {
     const { radial, waves, snapshot, product } = this;
+    const size = Math.sqrt(correlate(second.snapshot, first.snapshot, product)) || 1;
+    snapshot.set(first.snapshot);
+    addScaled(snapshot, product[0] / size, product[1] / size, second.snapshot);
+    scale(snapshot, Math.SQRT1_2);
     this.measure(first, second);
     if (Math.abs(radial.rangeRate) < this.leastSpeed || !report.mayCover(radial.range, 0)) return;
     radial.ambiguousPairing = pair.rival !== undefined;
@@ -117,12 +122,7 @@ export class Triangle {
     }
     if (!waves) return report.add(radial);
 
-    const size = Math.sqrt(correlate(second.snapshot, first.snapshot, product)) || 1;
-    snapshot.set(first.snapshot);
-    addScaled(snapshot, product[0] / size, product[1] / size, second.snapshot);
-    scale(snapshot, Math.SQRT1_2);
-    turnTransmitters(snapshot, this.array.receivers, this.phaseRate * radial.rangeRate, snapshot);
-    waves.fit(snapshot, radial.range, 0, 'impossible');
+    waves.fit(snapshot, radial.range, this.phaseRate * radial.rangeRate, 'impossible');
     radial.unexplained += waves.unexplained;
     const { snr } = radial;
     const found = waves.waves.slice(0, waves.count);
@@ -145,15 +145,24 @@ export class Triangle {
     radial.rangeRateVariance = spread * this.beatSpeed ** 2;
     radial.snr = first.snr + second.snr;
     radial.unexplained = (first.unexplained + second.unexplained) / 2;
-    if (loops === 1) return;
+    if (loops > 1) this.sharpenSpeed(first, second);
+  }
 
+  /** Takes the speed from the Doppler cells. The beats choose its fold, and the transmitters help if they cannot. */
+  private sharpenSpeed(first: Peak, second: Peak): void {
+    const { radial, waves, snapshot, phaseRate } = this;
+    const { loops, slotCount } = this.ramps[0].plan;
     const speed = this.dopplerSpeed(first, second);
-    const span = loops * this.speedCell * (radial.rangeRate > speed ? 1 : -1);
-    const chance =
-      1 / (1 + Math.exp(this.missOf(first, second, speed + span) - this.missOf(first, second, speed)));
-    radial.rangeRate = speed;
+    const other = speed + loops * this.speedCell * (radial.rangeRate > speed ? 1 : -1);
+    let lead = this.missOf(first, second, other) - this.missOf(first, second, speed);
+    lead += SLOW * Math.sign(Math.abs(other) - Math.abs(speed));
+    if (waves && slotCount > 1 && lead < 2 * CERTAIN) {
+      lead += waves.lead(snapshot, phaseRate * speed, phaseRate * other);
+    }
+    radial.rangeRate = lead > 0 ? speed : other;
     radial.rangeRateVariance = this.speedCell ** 2 / (1 / first.dopplerVariance + 1 / second.dopplerVariance);
-    radial.ambiguousSpeed = chance > 0.01;
-    if (radial.ambiguousSpeed) radial.rangeRateVariance += chance * span ** 2;
+    radial.ambiguousSpeed = Math.abs(lead) < CERTAIN;
+    if (radial.ambiguousSpeed)
+      radial.rangeRateVariance += (other - speed) ** 2 / (1 + Math.exp(Math.abs(lead)));
   }
 }

@@ -150,6 +150,7 @@ export class VirtualArray {
     elEl = information * (elEl - meanEl * meanEl) + endfire * extent[2];
     azEl = information * (azEl - meanAz * meanEl);
     const both = this.hasAzimuth && this.hasElevation;
+    wave.correlation = both && azAz * elEl > azEl * azEl ? -azEl / Math.sqrt(azAz * elEl) : 0;
     wave.azimuthVariance = limited(both ? azAz - (azEl * azEl) / elEl : azAz);
     wave.elevationVariance = limited(both ? elEl - (azEl * azEl) / azAz : elEl);
   }
@@ -161,6 +162,8 @@ export interface Bearing {
   elevation: number;
   azimuthVariance: number;
   elevationVariance: number;
+  /** Of the two errors, from −1 to 1. Off to the side, a flat array's azimuth depends on its elevation. */
+  correlation: number;
 }
 
 function limited(information: number): number {

@@ -112,6 +112,17 @@ export class WaveFit {
     this.finder.weighRivals(this.snapshot, waves[0], noise);
   }
 
+  /** The log-likelihood by which one wave fits better with one motion `phase` than with another. */
+  lead(snapshot: Float64Array, phase: number, otherPhase: number): number {
+    const [wave, other] = this.trials;
+    this.phase = phase;
+    this.finder.find(this.compensate(snapshot, 0), wave);
+    this.phase = otherPhase;
+    this.finder.find(this.compensate(snapshot, 0), other);
+    const residual = powerOf(snapshot) - Math.max(wave.power, other.power);
+    return (wave.power - other.power) / Math.max(1, residual / this.spare(1));
+  }
+
   /** Weights of unit norm that pass one of the waves of the snapshot as given, and null the others. */
   weightsFor(index: number): Float64Array {
     this.isolate(index);

@@ -74,12 +74,12 @@ test.each([
   ['echoes with a loop delay', { radar: SDR }, { range: 400, rangeRate: 30 }],
   ['echoes of a triangle', { radar: { ...SDR, sweep: 'triangle' } }, { range: 400, rangeRate: -30 }],
   [
-    'subarrays with an element pattern',
+    'an array model with complex tapers',
     {
       radar: {
         ...brief,
         tx: line(1),
-        rx: { geometry: 'uca', elements: 8, radius: 0.0025, element: { type: 'cosine' } },
+        rx: { geometry: 'ula', elements: 6, spacing: 0.00195, taper: [0.7, [0, 1], -1, 1, [0, -1], 1.3] },
       },
     },
     { range: 9, rangeRate: 2 },
