@@ -76,7 +76,8 @@ export class WaveFit {
   /** `range` is in m. `phase` is what the target's motion adds to the beat from one transmitter to the next. */
   fit(given: Float64Array, range: number, phase: number, folds: Folds): void {
     this.phase = phase;
-    const snapshot = (this.near = range < this.array.farField) ? this.focus(given, range) : given;
+    this.near = range < this.array.farField;
+    const snapshot = this.near ? this.focus(given, range) : given;
     const { residuals, singles, waves } = this;
     const power = powerOf(snapshot);
     const limit = noiseLimit(this.spare(1)) + TOLERANCE * power;

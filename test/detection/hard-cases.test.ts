@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import {
   anywhere,
   channelErrors,
+  eitherWay,
   expectHonest,
   interference,
   line,
@@ -14,7 +15,6 @@ import {
 } from './planted.js';
 
 const quiet = { falseAlarmRate: 1e-10 };
-const eitherWay = ({ random }) => (random.chance(0.5) ? 1 : -1);
 
 describe('targets in one cell', () => {
   const pair = (bench) => {

@@ -31,6 +31,19 @@ export const RAISED_MIDDLE = {
   ],
 };
 
+/** One triangle of a 24 GHz module with one channel: 0.62 m cells, and 0.78 m/s moves a beat by one. */
+export const MODULE = {
+  startFrequency: 24.005e9,
+  slope: 3e10,
+  sampleRate: 25e3,
+  samplesPerChirp: 200,
+  chirpsPerTx: 2,
+  chirpInterval: 8e-3,
+  tx: line(1),
+  rx: line(1),
+  sweep: 'triangle',
+};
+
 export function unit(azimuth = 0, elevation = 0) {
   const level = Math.cos(elevation * RADIAN);
   return [
@@ -205,6 +218,8 @@ export function expectHonest({ overStated }) {
     assert(ratio > 0.67 && ratio < 1.5, `${key}: the error is ${ratio} of its stated deviation`);
   }
 }
+
+export const eitherWay = ({ random }) => (random.chance(0.5) ? 1 : -1);
 
 /** One target anywhere in the middle ranges, out to ±50° and 80% of the top speed. */
 export function anywhere({ random, topSpeed, detector }, snr) {

@@ -1,19 +1,7 @@
 import { expect, test } from 'vitest';
 import { pairUp } from '../../src/detection/pairing.js';
-import { anywhere, expectHonest, line, rig, shareRight, survey } from './planted.js';
+import { anywhere, expectHonest, MODULE, rig, shareRight, survey } from './planted.js';
 
-/** One triangle of a 24 GHz module with one channel: 0.62 m cells, and 0.78 m/s moves a beat by one. */
-const MODULE = {
-  startFrequency: 24.005e9,
-  slope: 3e10,
-  sampleRate: 25e3,
-  samplesPerChirp: 200,
-  chirpsPerTx: 2,
-  chirpInterval: 8e-3,
-  tx: line(1),
-  rx: line(1),
-  sweep: 'triangle',
-};
 const near = (range, rangeRate) => ({
   range: expect.closeTo(range, 0.7),
   rangeRate: expect.closeTo(rangeRate, 0.7),
