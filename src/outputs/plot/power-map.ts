@@ -50,7 +50,7 @@ function drawColourBar(canvas: Canvas, { left, top, width, height }: Box, low: n
     const colour = PALETTE[Math.floor((256 * (height - 1 - y)) / height)];
     for (let i = 0; i < BAR_WIDTH; i++) canvas.blend(x + i, top + y, colour);
   }
-  const axis = { label: 'power (dB)', from: low, to: high };
+  const axis = { label: 'power over noise (dB)', from: low, to: high };
   for (const value of ticksOf(axis, height))
     canvas.text(String(value), [x + BAR_WIDTH + 6, top + (height * (high - value)) / (high - low)], {
       size: 11,
