@@ -5,7 +5,7 @@ import type { VirtualArray } from './virtual-array.js';
 const PHASE_STEP = 0.6;
 const LEAST_BEAMS = 7;
 /** Bounds the memory and the time of a scan, as beams × channels. */
-const MAX_WEIGHTS = 2 ** 21;
+const MAX_WEIGHTS = 2 ** 20;
 
 /** Even steps in the sine, which is what a flat array measures, short of ±90°. */
 function bySine(count: number): Float64Array {
@@ -18,6 +18,8 @@ export class BeamScan {
   readonly elevations: Float64Array;
   /** Each beam's power in the last `scan`. */
   readonly powers: Float64Array;
+  /** The array is so wide that the beams leave gaps, in which the true lobe may lie. */
+  readonly gapped: boolean;
   private readonly weights: Float64Array;
 
   constructor(private readonly array: VirtualArray) {
@@ -27,6 +29,7 @@ export class BeamScan {
     const up = beams(2, array.flat ? height : 2 * Math.hypot(depth, width, height));
     const wanted = (array.hasAzimuth ? across : 1) * (array.hasElevation ? up : 1) * array.channels;
     const thinning = Math.max(1, wanted / MAX_WEIGHTS) ** (array.hasAzimuth && array.hasElevation ? 0.5 : 1);
+    this.gapped = thinning > 1.5;
     const count = (ideal: number): number => Math.max(LEAST_BEAMS, Math.ceil(ideal / thinning));
     const columns = array.hasAzimuth ? count(across) : 1;
     this.azimuths = array.flat

@@ -84,9 +84,10 @@ export class DirectionFinder {
     const { beams, trial } = this;
     const { powers } = beams;
     const least = SCAN_LOSS * (wave.power - CERTAIN * noise);
-    for (let beam = 0, lobes = 0; beam < powers.length && lobes < MAX_LOBES; beam++) {
+    if (beams.gapped) return this.blur(wave);
+    for (let beam = 0, lobes = 0; beam < powers.length; beam++) {
       if (powers[beam] < least || this.isNear(beam, wave) || !beams.isLobe(beam)) continue;
-      lobes++;
+      if (++lobes > MAX_LOBES) return this.blur(wave);
       this.refine(snapshot, beam, trial);
       const lead = (wave.power - trial.power) / noise + forwardness(wave) - forwardness(trial);
       const across = wrapDegrees(trial.azimuth - wave.azimuth) ** 2;
@@ -101,6 +102,25 @@ export class DirectionFinder {
       wave.azimuthVariance += chance * across;
       wave.elevationVariance += chance * up;
     }
+  }
+
+  /** With more lobes than can be weighed, the direction is known only as well as the strong beams' spread. */
+  private blur(wave: Wave): void {
+    const { beams } = this;
+    const least = SCAN_LOSS * beams.powers.reduce((most, power) => Math.max(most, power));
+    let count = 0;
+    let across = 0;
+    let up = 0;
+    for (let beam = 0; beam < beams.powers.length; beam++) {
+      if (beams.powers[beam] < least) continue;
+      count++;
+      across += wrapDegrees(beams.azimuthOf(beam) - wave.azimuth) ** 2;
+      up += (beams.elevationOf(beam) - wave.elevation) ** 2;
+    }
+    wave.ambiguous = true;
+    wave.correlation = 0;
+    wave.azimuthVariance = Math.max(wave.azimuthVariance, across / count);
+    wave.elevationVariance = Math.max(wave.elevationVariance, up / count);
   }
 
   /** Whether the wave lies between this beam's neighbours. */

@@ -23,9 +23,12 @@ export function hannCovariance(cells: number, length: number): number {
   return (3 * at(0)) / 8 + (at(-1) + at(1)) / 4 + (at(-2) + at(2)) / 16;
 }
 
+/** −90 dB. Far out, a target's motion and the skirt that wraps round from the other side decide the level. */
+const FAR_SIDELOBES = 3e-5;
+
 /** A bound on a tone's amplitude some cells away, over its peak. */
 export function hannEnvelope(cells: number): number {
-  return cells < 1.15 ? 1 : 1 / (Math.PI * cells * (cells * cells - 1));
+  return cells < 1.15 ? 1 : 1 / (Math.PI * cells * (cells * cells - 1)) + FAR_SIDELOBES;
 }
 
 /** A tone's offset from the middle of three cells, by their magnitudes. Exact for a long window. */

@@ -75,3 +75,16 @@ test('near endfire, where left and right look alike, no angle is confidently wro
   const aside = (target) => ({ ...target, azimuth: bench.random.uniform(60, 89) });
   expect(survey(bench, 20, () => scatter(bench).map(aside)).overStated.azimuth).toBeLessThan(1.5);
 });
+
+test('an array with more lobes than can be weighed says so, and is not confidently wrong', () => {
+  const bench = short({
+    tx: [
+      [0, 0, 0],
+      [0, 0.04, 0.06],
+    ],
+  });
+  const result = survey(bench, 3);
+  expect(result.flagged).toBe(1);
+  expect(result.overStated.azimuth).toBeLessThan(1.5);
+  expect(result.overStated.elevation).toBeLessThan(1.5);
+});

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DamagedFrameError } from '../../src/detection/errors.js';
 import { ConfigError } from '../../src/model/errors.js';
-import { line, mean, RADIAN, RAISED_MIDDLE, rig, scatter, unit } from './planted.js';
+import { line, mean, RADIAN, RAISED_MIDDLE, rig, scatter, survey, unit } from './planted.js';
 
 const small = ({ radar = {}, detection = {}, ...settings } = {}) =>
   rig({
@@ -92,10 +92,10 @@ test('a frame of the wrong size or with NaN is refused, and the next is right', 
   expect(detect([TARGET]).map((found) => matches(found, TARGET))).toEqual([true]);
 });
 
-test('silence gives nothing, and a target with no noise gives one detection', () => {
-  const { detect, matches } = small();
-  expect(detect([], { noise: 0 })).toEqual([]);
-  expect(detect([TARGET], { noise: 0 }).map((found) => matches(found, TARGET))).toEqual([true]);
+test('silence gives nothing, and targets with no noise give one detection each', () => {
+  const bench = rig();
+  expect(bench.detect([], { noise: 0 })).toEqual([]);
+  expect(survey(bench, 10, undefined, { noise: 0 })).toMatchObject({ found: 1, extra: 0 });
 });
 
 test('any shape, array and scene gives finite values and positive variances', () => {
