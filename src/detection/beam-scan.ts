@@ -21,6 +21,8 @@ export class BeamScan {
   /** The array is so wide that the beams leave gaps, in which the true lobe may lie. */
   readonly gapped: boolean;
   private readonly weights: Float64Array;
+  /** Opposite beams have conjugate weights, as a flat array's do, so one set of products serves both. */
+  private readonly mirrored: boolean;
 
   constructor(private readonly array: VirtualArray) {
     const [depth, width, height] = array.extent;
@@ -43,6 +45,10 @@ export class BeamScan {
       const weights = this.weights.subarray(beam * size, (beam + 1) * size);
       array.steering(this.azimuthOf(beam), this.elevationOf(beam), weights);
     });
+    this.mirrored = this.weights.every((weight, at, all) => {
+      const opposite = all[all.length - size * (1 + Math.floor(at / size)) + (at % size)];
+      return Math.abs(weight - (at % 2 ? -opposite : opposite)) < 1e-9;
+    });
   }
 
   azimuthOf(beam: number): number {
@@ -55,19 +61,27 @@ export class BeamScan {
 
   /** Returns the strongest beam. */
   scan(snapshot: Float64Array): number {
-    const { weights, powers } = this;
+    const { weights, powers, mirrored } = this;
     const size = snapshot.length;
+    const last = powers.length - 1;
     let best = 0;
-    for (let beam = 0, at = 0; beam < powers.length; beam++) {
-      let re = 0;
-      let im = 0;
+    for (let beam = 0, at = 0; beam <= (mirrored ? last >> 1 : last); beam++) {
+      let reRe = 0;
+      let imIm = 0;
+      let reIm = 0;
+      let imRe = 0;
       for (let i = 0; i < size; i += 2, at += 2) {
-        re += weights[at] * snapshot[i] + weights[at + 1] * snapshot[i + 1];
-        im += weights[at] * snapshot[i + 1] - weights[at + 1] * snapshot[i];
+        const re = snapshot[i];
+        const im = snapshot[i + 1];
+        reRe += weights[at] * re;
+        imIm += weights[at + 1] * im;
+        reIm += weights[at] * im;
+        imRe += weights[at + 1] * re;
       }
-      powers[beam] = re * re + im * im;
-      if (powers[beam] > powers[best]) best = beam;
+      powers[beam] = (reRe + imIm) ** 2 + (reIm - imRe) ** 2;
+      if (mirrored) powers[last - beam] = (reRe - imIm) ** 2 + (reIm + imRe) ** 2;
     }
+    for (let beam = 1; beam <= last; beam++) if (powers[beam] > powers[best]) best = beam;
     return best;
   }
 

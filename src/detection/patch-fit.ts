@@ -31,6 +31,8 @@ export class PatchFit {
   /** [range][Doppler][re, im]: the patch, summed over the channels. */
   private readonly beam = new Float64Array(2 * WIDTH * WIDTH);
   private readonly slice = new Float64Array(2 * WIDTH);
+  private readonly cellWeights = new Float64Array(2 * WIDTH * WIDTH);
+  private readonly cellStarts = new Int32Array(WIDTH * WIDTH);
   private readonly product = new Float64Array(2);
 
   /** `migration` is the range cells that a target crosses in a frame, for each Doppler cell of its speed. */
@@ -166,29 +168,39 @@ export class PatchFit {
   /** Sums each channel's cells by the weights of both axes. */
   private collect(snapshot: Float64Array): void {
     const { patches, range, doppler, cellStride, rowStride, middle, unit } = this;
-    const across = doppler.weights;
-    const from = 2 * (REACH + doppler.first);
-    const to = 2 * (REACH + doppler.last);
-    for (let i = 0; i < cellStride; i += 2) {
-      let sumRe = 0;
-      let sumIm = 0;
-      for (let row = range.first; row <= range.last; row++) {
-        let re = 0;
-        let im = 0;
-        let at = middle + row * rowStride + doppler.first * cellStride + i;
-        for (let j = from; j <= to; j += 2, at += cellStride) {
-          const cellRe = patches[at];
-          const cellIm = patches[at + 1];
-          re += across[j] * cellRe - across[j + 1] * cellIm;
-          im += across[j] * cellIm + across[j + 1] * cellRe;
-        }
-        const weightRe = range.weights[2 * (REACH + row)];
-        const weightIm = range.weights[2 * (REACH + row) + 1];
-        sumRe += weightRe * re - weightIm * im;
-        sumIm += weightRe * im + weightIm * re;
+    const { cellWeights, cellStarts } = this;
+    let count = 0;
+    for (let row = range.first; row <= range.last; row++) {
+      const rowRe = unit * range.weights[2 * (REACH + row)];
+      const rowIm = unit * range.weights[2 * (REACH + row) + 1];
+      for (let column = doppler.first; column <= doppler.last; column++, count++) {
+        const re = doppler.weights[2 * (REACH + column)];
+        const im = doppler.weights[2 * (REACH + column) + 1];
+        cellWeights[2 * count] = rowRe * re - rowIm * im;
+        cellWeights[2 * count + 1] = rowRe * im + rowIm * re;
+        cellStarts[count] = middle + row * rowStride + column * cellStride;
       }
-      snapshot[i] = unit * sumRe;
-      snapshot[i + 1] = unit * sumIm;
+    }
+    // Two channels at a time share the loads of the weights. An odd one out is summed twice.
+    for (let a = 0; a < cellStride; a += 4) {
+      const b = Math.min(a + 2, cellStride - 2);
+      let aRe = 0;
+      let aIm = 0;
+      let bRe = 0;
+      let bIm = 0;
+      for (let cell = 0; cell < count; cell++) {
+        const re = cellWeights[2 * cell];
+        const im = cellWeights[2 * cell + 1];
+        const at = cellStarts[cell];
+        aRe += re * patches[at + a] - im * patches[at + a + 1];
+        aIm += re * patches[at + a + 1] + im * patches[at + a];
+        bRe += re * patches[at + b] - im * patches[at + b + 1];
+        bIm += re * patches[at + b + 1] + im * patches[at + b];
+      }
+      snapshot[a] = aRe;
+      snapshot[a + 1] = aIm;
+      snapshot[b] = bRe;
+      snapshot[b + 1] = bIm;
     }
   }
 }
