@@ -215,6 +215,13 @@ describe('record.messages', () => {
       true,
     ),
   );
+  const indexed = (bytes) =>
+    McapIndexedReader.Initialize({
+      readable: {
+        size: async () => BigInt(bytes.length),
+        read: async (offset, size) => bytes.subarray(Number(offset), Number(offset + size)),
+      },
+    });
   const mount = { position: [1, 2, 3], yaw: 90 };
   async function processed(name, more = {}) {
     const at = saved({ 'a.bin': Buffer.concat(Array(12).fill(still)) });
@@ -239,12 +246,7 @@ describe('record.messages', () => {
   test("as MCAP opens in the official reader, with Foxglove's schemas", async () => {
     const { at, messages } = await processed('out.mcap');
     const bytes = readFileSync(at('out.mcap'));
-    const reader = await McapIndexedReader.Initialize({
-      readable: {
-        size: async () => BigInt(bytes.length),
-        read: async (offset, size) => bytes.subarray(Number(offset), Number(offset + size)),
-      },
-    });
+    const reader = await indexed(bytes);
     const json = (encoded) => JSON.parse(Buffer.from(encoded).toString());
     const ajv = new Ajv({ strict: false });
     const valid = new Map(
@@ -279,12 +281,28 @@ describe('record.messages', () => {
     expect(found['foxglove.FrameTransform']).toMatchObject([
       { translation: { x: 1, y: 2, z: 3 }, rotation: { x: 0, y: 0, z: half, w: half } },
     ]);
+  });
 
-    // Without its ending, as after a kill.
-    const stream = new McapStreamReader();
-    stream.append(bytes.subarray(0, bytes.length / 2));
-    let count = 0;
-    for (let next; (next = stream.nextRecord());) if (next.type === 'Message') count++;
-    expect(count).toBeGreaterThan(5);
+  test('as MCAP is a whole file after every message, across chunks, and indexed once closed', async () => {
+    const path = saved({})('live.mcap');
+    const [output] = await openRecorders(parseConfig({ record: { messages: path } }), keptLog());
+    const sequences = () => {
+      const stream = new McapStreamReader({ validateCrcs: true });
+      stream.append(readFileSync(path));
+      const found = [];
+      for (let next; (next = stream.nextRecord());) if (next.type === 'Message') found.push(next.sequence);
+      expect(stream.done()).toBe(true);
+      return found;
+    };
+    for (const frame of upTo(25)) {
+      expect(sequences()).toEqual(upTo(frame));
+      const message = { type: 'truth', sensor: `s${frame >> 3}`, frame, time: frame };
+      output.message(message, JSON.stringify({ ...message, padding: 'x'.repeat(30_000) }));
+      await output.flush();
+    }
+    await output.close();
+    expect(sequences()).toEqual(upTo(25));
+    const { chunkIndexes, statistics } = await indexed(readFileSync(path));
+    expect([chunkIndexes.length, statistics.messageCount]).toEqual([3, 25n]);
   });
 });
