@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/parse.js';
 import { dataChecks } from '../../src/service/data-checks.js';
+import { lacksShared, sharedPath } from '../support/needs.js';
 import { inPairs, keptLog, pack, plant, RADAR, realPart, TARGETS } from '../support/planted.js';
 
 function warningsOf(frames, samples = {}, radar = RADAR, kind = 'live') {
@@ -52,6 +54,27 @@ test('the shorter look of a live service tells the pairing of near, strong retur
   expect(warningsOf(pack(stored(near).qqii))).toEqual(one('samples.iq=qqii'));
 });
 
+test('a far target is given both of its readings, and no warning where leakage shows the true side', () => {
+  const far = { ...TARGETS[0], range: 9, rangeRate: 0 };
+  const target = plant(RADAR, [far], { amplitude: 1000 }).flat(3);
+  expect(warningsOf(pack(target))).toEqual([expect.stringMatching(/about 8\.99 m, all is well.*at 3\.00 m/)]);
+  const leakage = plant(RADAR, [{ ...far, range: 0.5 }], { amplitude: 150, seed: 8 }).flat(3);
+  expect(warningsOf(pack(target.map((value, i) => value + leakage[i])))).toEqual([]);
+});
+
+test.skipIf(lacksShared('captures/ti-movers'))(
+  'a real frame with half of its energy in the far half is judged by its leakage',
+  () => {
+    const data = readFileSync(sharedPath('captures/ti-movers/frame.bin'));
+    const radar = { ...RADAR, samplesPerChirp: 128, chirpsPerTx: 128 };
+    for (const kind of ['live', 'recording'])
+      for (const iq of ['iq', 'qi', 'iiqq', 'qqii'])
+        expect(warningsOf(data, { iq }, radar, kind), `${iq}, ${kind}`).toEqual(
+          iq === 'iq' ? [] : one('samples.iq=iq.'),
+        );
+  },
+);
+
 test('the order is judged once a target appears', () => {
   const noise = Array(16).fill(pack(plant(RADAR, [])));
   expect(warningsOf([...noise, pack(stored(words).qi)])).toEqual(one('samples.iq=qi'));
@@ -87,6 +110,7 @@ test.each([
     'cu8',
   ],
   ['signed words', pack(words), 'cu16_le', 'ci16_le'],
+  ['floats', pack(words, 'FloatLE'), 'ci16_le', 'cf32_le'],
   ['big-endian words', pack(words, 'Int16BE'), 'ci16_le', 'ci16_be'],
 ])('%s read wrongly name their format', (_, data, format, truth) => {
   expect(warningsOf(data, { format })).toEqual(one(`samples.format=${truth}`));

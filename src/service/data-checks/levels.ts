@@ -42,6 +42,14 @@ function isLimit(value: number): boolean {
   return size >= 127 && (power - size <= 1 || (power >= 2 ** 15 && [4, 16].includes(power - size)));
 }
 
+/** Read as floats, integers around 0 give NaN and exponents of every size, and those around an offset one sign. */
+function holdsFloats(data: Uint8Array): boolean {
+  if (data.length % 4 !== 0) return false;
+  const values = sampleOf(data, 'rf32_le');
+  const usual = (value: number): boolean => value === 0 || Math.abs(Math.log10(Math.abs(value))) < 12;
+  return values.every(usual) && values.some((value) => value < 0) && values.some((value) => value > 0);
+}
+
 /** What the numbers of a frame say against their format or the receiver's gain. */
 export function checkLevels(data: Uint8Array, format: string): Finding | undefined {
   const { scalar } = datatypeOf(format);
@@ -50,6 +58,11 @@ export function checkLevels(data: Uint8Array, format: string): Finding | undefin
   if (least === most) {
     const message = `The samples of a frame are all ${least}. Is the radar transmitting, and the capture set up for it?`;
     return { kind: 'constant', message };
+  }
+
+  if (scalar[0] !== 'f' && holdsFloats(data)) {
+    const message = `The samples look like floats, but are read as integers. Try --set samples.format=${format[0]}f32_le.`;
+    return { kind: 'format', message };
   }
 
   const [signed, unsigned] = [scalar[0] === 'i', scalar[0] === 'u'];
