@@ -1,5 +1,5 @@
-import { layoutOf, unpackerOf, type Unpacker } from '../formats/ti/lvds.js';
-import { readProfile, unpackedBytes } from '../formats/ti/profile.js';
+import { layoutOf } from '../formats/ti/lvds.js';
+import { readProfile } from '../formats/ti/profile.js';
 import type { Tree } from './tree.js';
 
 /** `radar`, `samples` and, where there is something to correct, `calibration`, as they would be written. */
@@ -8,14 +8,8 @@ export function treeFromCfg(cfgPath: string, board: string | undefined): Tree {
   return { radar, samples: layoutOf(lvds), ...(calibration && { calibration }) };
 }
 
-/** From the card's bytes to the tree's `samples`; undefined when they are the same. */
-export function unpackerFromCfg(cfgPath: string, board: string | undefined): Unpacker | undefined {
-  const profile = readProfile(cfgPath, board);
-  return unpackerOf(profile.lvds, unpackedBytes(profile));
-}
-
-/** What a user should hear of a .cfg that is nevertheless readable. */
-export function cfgWarnings(cfgPath: string, board: string | undefined): string[] {
+/** What a user should hear of a .cfg that is nevertheless readable. A capture shows that streaming was on. */
+export function cfgWarnings(cfgPath: string, board: string | undefined, captured = false): string[] {
   const { warnings, streamingOff } = readProfile(cfgPath, board);
-  return streamingOff ? [...warnings, streamingOff] : warnings;
+  return streamingOff && !captured ? [...warnings, streamingOff] : warnings;
 }

@@ -28,7 +28,7 @@ interface Given {
 const text = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
 /** Turns a .cfg, named as the configuration or by a file source, into the settings beneath the user's own. */
-function withCfg({ board, ...given }: SettingsSources, log: Log): Given {
+function withCfg({ board, ...given }: SettingsSources, log: Log, captured = false): Given {
   const direct = extname(given.file ?? '').toLowerCase() === '.cfg' ? given.file : undefined;
   let sources = direct ? { ...given, file: undefined } : given;
   const { source, samples } = readSettings(sources);
@@ -44,7 +44,7 @@ function withCfg({ board, ...given }: SettingsSources, log: Log): Given {
   // A TI source supplies its own profile.
   if (!direct && valueAt(source, ['type']) === 'ti') return { sources, stated, ti };
   const base = merge(treeFromCfg(cfg, ti.board), sources.base ?? {});
-  for (const warning of cfgWarnings(cfg, ti.board)) log.warn(warning);
+  for (const warning of cfgWarnings(cfg, ti.board, captured || !direct)) log.warn(warning);
   return { sources: { ...sources, base }, stated, ti };
 }
 
@@ -93,7 +93,7 @@ export async function openWithSettings(
   sources: SettingsSources,
   log: Log,
 ): Promise<{ config: RadarConfig; recording: Recording }> {
-  return openGiven(path, withCfg(sources, log), log);
+  return openGiven(path, withCfg(sources, log, true), log);
 }
 
 async function openGiven(path: string, given: Given, log: Log): ReturnType<typeof openWithSettings> {

@@ -58,7 +58,15 @@ export async function openNpy(fileOrder: ByteReader, name: string, path?: string
         reader = await transposed(lengths);
       else warnIfShort(reader, name, size, reports);
       const packing = scalarPacking(scalar, frameBytes(radar, samples) / 4);
-      yield* splitFrames(reader, new FrameCutter(name, config, packing), reports, size);
+      const cutter = new FrameCutter(name, config, packing);
+      const perStep = size / lengths[0] / cutter.bytes;
+      if (perStep > 1) {
+        reports.warn(
+          `${name} has the shape (${shape.join(', ')}), so each of its ${lengths[0]} parts is read as ${perStep} frames. ` +
+            'If each is one frame, check radar.chirpsPerTx and radar.tx, and put I and Q on the last axis.',
+        );
+      }
+      yield* splitFrames(reader, cutter, reports, size);
     },
     progress: () => ({ done: reader.position, total: reader.size }),
     close: () => reader.close(),

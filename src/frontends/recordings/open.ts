@@ -15,7 +15,7 @@ import { fileReader, pipeReader, standardInputReader, statOf, wholeFile } from '
 import { openNpy } from './npy.js';
 import { hasSequenceNumbers, openPcap, openSavedPackets } from './packets.js';
 import { readThrough, type Recording, type Reports } from './recording.js';
-import { CAPTURE_PIECE, capturePieces, namesIn, openSigmfSeries } from './series.js';
+import { CAPTURE_PIECE, capturePieces, namesIn, numberedMetas, openSigmfSeries } from './series.js';
 import { openSigmf, openSigmfArchive } from './sigmf.js';
 import { cardPacking, FrameCutter, splitFrames } from './split.js';
 import { openWav } from './wav.js';
@@ -126,22 +126,32 @@ function existingName(path: string): string {
   return guesses.find((guess) => existsSync(guess)) ?? path;
 }
 
+/** A rotated recording goes by the name that `record.samples` gave it, though no file has that name. */
+const seriesNamed = (path: string): string[] => (existsSync(path) ? [] : numberedMetas(path));
+
 /** Whether a path that might be a configuration's is a recording's. */
 export function isRecordingName(path: string): boolean {
   const found = existingName(path);
   const suffix = /\.(sigmf(-meta|-data)?|npy|wav|bin|pcap(ng)?)$/i;
-  return suffix.test(found) || (existsSync(found) && statSync(found).isDirectory());
+  return (
+    suffix.test(found) ||
+    seriesNamed(found).length > 0 ||
+    (existsSync(found) && statSync(found).isDirectory())
+  );
 }
 
 /** Whether it exists and can be opened more than once, as a pipe cannot. */
 export function isStored(given: string): boolean {
   const path = existingName(given);
+  if (seriesNamed(path).length > 0) return true;
   return given !== '-' && existsSync(path) && (statSync(path).isFile() || statSync(path).isDirectory());
 }
 
 function openAny(given: string): Promise<Recording> {
   if (given === '-') return openStream(standardInputReader(), 'standard input');
   const path = existingName(given);
+  const series = seriesNamed(path);
+  if (series.length > 0) return openSigmfSeries(path, series);
   const stats = statOf(path);
   if (stats.isDirectory()) return openFolder(path);
   return stats.isFile() ? openRegularFile(path) : pipeReader(path).then((reader) => openStream(reader, path));

@@ -3,12 +3,17 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { malformed } from '../../formats/malformed.js';
+import { SIGMF_SUFFIX } from '../../formats/sigmf.js';
 import { frameBytes } from '../../model/samples.js';
+import { statOf } from './input.js';
 import type { Recording } from './recording.js';
 import { openSigmf } from './sigmf.js';
 
 /** How TI's tools name the pieces of a long capture: adc_data_Raw_0.bin, or adc_data_0.bin once reordered. */
 export const CAPTURE_PIECE = /^(.*_Raw_|adc_data_)(\d+)(\.bin)$/i;
+
+/** The tools split at 1 GiB. After a smaller adc_data_0.bin, adc_data_1.bin is another capture. */
+const FULL_PIECE = 1e9;
 
 /** Sorted with numbers by value, and without hidden files. Empty if it cannot be listed. */
 export function namesIn(folder: string): string[] {
@@ -32,9 +37,12 @@ export function capturePieces(path: string): { paths: string[]; warning?: string
     const [, itsStem, number] = CAPTURE_PIECE.exec(name) ?? [];
     return itsStem === stem ? [{ path: join(dirname(path), name), number: Number(number) }] : [];
   });
-  if (pieces[0]?.number !== 0) {
+  const fromStart = pieces[0]?.number === 0;
+  if (!/_Raw_$/i.test(stem) && !(fromStart && statOf(pieces[0].path).size >= FULL_PIECE))
+    return { paths: [path] };
+  if (!fromStart) {
     const warning = `${stem}0.bin is missing, so ${path} is read alone. If it is a later piece, its frames are out of step.`;
-    return { paths: [path], warning: /_Raw_$/i.test(stem) ? warning : undefined };
+    return { paths: [path], warning };
   }
   const paths = pieces.filter(({ number }, i) => number === i).map((piece) => piece.path);
   const missing = `${stem}${paths.length}.bin is missing from the capture, so the pieces after it`;
@@ -42,6 +50,14 @@ export function capturePieces(path: string): { paths: string[]; warning?: string
   if (paths.length < pieces.length) return { paths, warning: `${missing} are left out.` };
   const later = `${path} is one piece of a capture, which is read whole, from ${stem}0.bin.`;
   return { paths, warning: Number(asked) > 0 ? later : undefined };
+}
+
+/** The metadata of walk_0001, walk_0002 and so on, for `walk`. */
+export function numberedMetas(path: string): string[] {
+  const stem = basename(path).replace(SIGMF_SUFFIX, '');
+  return namesIn(dirname(path))
+    .filter((name) => /^(.*)_\d{4,}\.sigmf-meta$/.exec(name)?.[1] === stem)
+    .map((name) => join(dirname(path), name));
 }
 
 /** The files that `record.samples` rotated through, as one recording. */

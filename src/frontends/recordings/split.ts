@@ -67,7 +67,8 @@ export class FrameCutter {
 
   /** The single changes that would make the size fit. */
   private advice(size: number): string {
-    const { radar, samples } = this.config;
+    const { radar, samples, source } = this.config;
+    if (size === 0) return 'Nothing was captured, or the copy failed.';
     const { format } = samples;
     const [receivers, transmitters] = [radar.rx.length, radar.tx.length];
     const complex = datatypeOf(format).complex;
@@ -81,8 +82,10 @@ export class FrameCutter {
     const fitting = changes.filter(
       ([scale, text]) => size % Math.round(this.bytes * scale) === 0 && !text.endsWith('.5'),
     );
-    if (size === 0 || fitting.length === 0)
-      return 'Check samples.format, radar.samplesPerChirp, radar.chirpsPerTx, radar.tx and radar.rx.';
+    if (fitting.length === 0)
+      return source?.type === 'file' && source.cfg !== undefined
+        ? `Check that it was captured with ${source.cfg}, on that board.`
+        : 'Check samples.format, radar.samplesPerChirp, radar.chirpsPerTx, radar.tx and radar.rx.';
     const halved = (2 * size) % this.bytes === 0;
     return (
       `The size would fit any one of: ${fitting.map(([, text]) => text).join('; ')}.` +

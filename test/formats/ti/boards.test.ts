@@ -3,7 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../../src/config/parse.js';
-import { treeFromCfg, unpackerFromCfg } from '../../../src/config/ti.js';
+import { treeFromCfg } from '../../../src/config/ti.js';
+import { unpackerOf } from '../../../src/formats/ti/lvds.js';
+import { readProfile } from '../../../src/formats/ti/profile.js';
 import { Detector } from '../../../src/detection/detector.js';
 import { Random } from '../../../src/math/random.js';
 import { scratchFolder } from '../../support/processes.js';
@@ -77,7 +79,7 @@ test.for(Object.entries(BOARDS))('%s finds a target to the left and above', ([na
   writeFileSync(cfg, cfgText(changes));
   const wire = planted(board, order, start * 1e9, 48.28e12, fourLanes, raised ? UP : 0);
   const data = wire.slice();
-  unpackerFromCfg(cfg, name)?.unpack(wire, data);
+  unpackerOf(readProfile(cfg, name).lvds, data.length)?.unpack(wire, data);
 
   const detector = new Detector(
     parseConfig({ ...treeFromCfg(cfg, name), detection: { falseAlarmRate: 1e-9 } }),

@@ -66,6 +66,13 @@ for i, a in enumerate([x, np.asfortranarray(x), x.T, x.real.astype('f2'), x.real
     }
   });
 
+  test('with a warning where each part of the array holds several frames', async () => {
+    const at = saved({ 'a.npy': npy('<c8', [2, 64, 4, 64], pack(Array(4).fill(cube), 'FloatLE')) });
+    const { detections, warnings } = await replay(at('a.npy'), { base });
+    expect(detections).toHaveLength(4);
+    expect(warnings).toEqual([expect.stringMatching(/2 parts is read as 2 frames.*radar.chirpsPerTx/)]);
+  });
+
   test.each([
     ['<c8', [32, 4, 60], /shape \(32, 4, 60\) does not hold frames of 32 chirps × 4 RX × 64 samples/],
     ['|O', [32, 4, 64], /dtype '\|O' is not one of samples/],

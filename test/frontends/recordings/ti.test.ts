@@ -1,5 +1,6 @@
-import { rmSync } from 'node:fs';
+import { rmSync, truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { capturePieces } from '../../../src/frontends/recordings/series.js';
 import {
   CAPTURE_START,
   cardPackets,
@@ -75,6 +76,8 @@ describe('adc_data.bin gives the planted targets', () => {
   test('two lanes, Q first', () => expectPlanted(frame, {}));
   test('two lanes, I first, at 60 GHz', () =>
     expectPlanted(pack(inPairs(plant(radarOf(60)).flat(3), false)), { ghz: 60, swap: 0 }, 'iwr6843isk'));
+  test('with no word about a .cfg that leaves streaming to another tool', () =>
+    expectPlanted(frame, { more: 'lvdsStreamCfg -1 0 0 0' }));
   test('two lanes, real', () => expectPlanted(pack(realPart(cube)), { complex: false }));
   test('12 bits, whose sign is not extended', () =>
     expectPlanted(pack(inPairs(cube.flat(3), true).map((value) => Math.round(value) & 0xfff)), { bits: 12 }));
@@ -118,6 +121,14 @@ describe('a split capture', () => {
     const { frames, warnings } = await readFrames(at(name), sources);
     expect(Buffer.concat(frames.map(({ data }) => data)).equals(stream)).toBe(true);
     expect(warnings).toEqual([]);
+  });
+
+  test('is not made of small numbered captures, unlike pieces of full size', () => {
+    const at = saved({ 'adc_data_0.bin': frame, 'adc_data_1.bin': frame });
+    const paths = [at('adc_data_0.bin'), at('adc_data_1.bin')];
+    for (const path of paths) expect(capturePieces(path)).toEqual({ paths: [path] });
+    truncateSync(paths[0], 2 ** 30);
+    expect(capturePieces(paths[0])).toEqual({ paths });
   });
 
   test('stops at a missing piece', async () => {

@@ -71,13 +71,14 @@ describe('record.samples', () => {
   });
 
   test.each([[{ fileBytes: 3.5 * data.length }], [{ fileSeconds: 3 / 16 }]])(
-    'rotates by %o, and the folder replays whole',
+    'rotates by %o, and replays whole by its folder or its name',
     async (limit) => {
       const at = saved({});
       await record({ samples: `${at()}/`, ...limit }, upTo(8));
       const sizes = [1, 2, 3].map((n) => statSync(at(`samples_000${n}.sigmf-data`)).size / data.length);
       expect(sizes).toEqual([3, 3, 2]);
-      expect(comparable((await readFrames(at())).frames)).toEqual(comparable(upTo(8).map(frameOf)));
+      for (const name of ['', 'samples', 'samples.sigmf-meta'])
+        expect(comparable((await readFrames(at(name))).frames)).toEqual(comparable(upTo(8).map(frameOf)));
     },
   );
 
@@ -166,6 +167,14 @@ test.each(['a.bin', 'a.npy', 'a.sigmf-meta'])(
     expect(detections).toHaveLength(2);
     expectTargets(detections[1]);
   },
+);
+
+test.each([
+  [{ samples: true }, /record.samples: expected a name to record under, such as data\/walk/],
+  [{ messages: { path: 'a' } }, /record.messages: expected a file name/],
+  [{ messages: 'walk.csv' }, /record.messages: .*process --format csv/],
+])('record: %o is refused with what to write', (record, message) =>
+  expect(() => parseConfig({ record })).toThrow(message),
 );
 
 describe('a recorder', () => {
