@@ -105,7 +105,7 @@ export const KINDS = {
 
 export type Kind = keyof typeof KINDS;
 
-interface SceneFrame {
+export interface SceneFrame {
   detections: DetectionsMessage;
   targets: Target[];
 }

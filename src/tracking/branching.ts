@@ -1,6 +1,6 @@
 import type { TrackingSettings } from '../model/tracks.js';
 import { usualSpeed } from './birth.js';
-import { addVariance, WEIGHT, type Gaussian } from './gaussian.js';
+import { addVariance, COVARIANCE, WEIGHT, type Gaussian } from './gaussian.js';
 import type { Motion } from './motion.js';
 import { AZIMUTH, ELEVATION, type Plot } from './plot.js';
 import { PlotIndex } from './plot-index.js';
@@ -23,6 +23,11 @@ const LEAST_IN_VIEW = 0.2;
 const HIT_MARGIN = 6;
 const SPARE = 1;
 const MAX_HITS = 4;
+/** Likelihoods in a frame, shared among the branches; and for each point track before grouping. */
+const FRAME_TRIES = 40_000;
+const POINT_TRIES = 16;
+/** Hits that show a target to be a point. */
+const POINT_HITS = 3;
 
 const byScore = (a: Branch, b: Branch): number => b.score - a.score;
 
@@ -45,6 +50,8 @@ export class Brancher {
   limited = false;
   private readonly projections: Projection[];
   private readonly detectionProbability: number;
+  /** Plots that one branch may try. */
+  private tries = 0;
   private readonly hits: Branch[] = [];
   private index = new PlotIndex([], Infinity);
 
@@ -66,11 +73,33 @@ export class Brancher {
     }
   }
 
+  /** The plots that continue the tracks of points, which grouping must leave alone. */
+  pointOwners(trees: readonly Tree[], scan: Scan): Map<Plot, Tree> {
+    const { projections } = this;
+    const index = new PlotIndex(scan.plots, scan.sensor.view.ratePeriod);
+    const owners = new Map<Plot, Tree>();
+    for (const tree of trees) {
+      const { best } = tree;
+      if (!best || best.hits < POINT_HITS || best.history.some(({ body }) => body)) continue;
+      this.locate(best, scan);
+      let [owned, most]: [Plot | undefined, number] = [undefined, 0];
+      for (let at = index.search(projections, GATE, POINT_TRIES) - 1; at >= 0; at--) {
+        const plot = scan.plots[index.found[at]];
+        const likelihood = owners.has(plot) ? 0 : this.likelihood(best, plot, GATE);
+        if (likelihood > most) [owned, most] = [plot, likelihood];
+      }
+      if (owned) owners.set(owned, tree);
+    }
+    return owners;
+  }
+
   grow(trees: readonly Tree[], scan: Scan): void {
     this.index = new PlotIndex(scan.plots, scan.sensor.view.ratePeriod);
     const solid = scan.plots.some((plot) => anglesIn(plot) === 2);
     // The best child may lose its plot to another track, so more are grown than will be kept.
     const margin = SPARE - Math.log(alternativeFloor(trees));
+    const parents = trees.reduce((sum, { branches }) => sum + branches.length, 0);
+    this.tries = Math.max(Math.floor(FRAME_TRIES / parents), MAX_HITS);
     for (const tree of trees) this.growTree(tree, scan, solid, margin);
   }
 
@@ -120,14 +149,17 @@ export class Brancher {
     const projection = this.projections[0];
     const several = branch.states.length > 1;
     let total = 0;
-    branch.states = branch.states.map((prior) => {
+    const states = branch.states.map((prior) => {
       projection.locate(prior, sensor.pose, sensor.view.ratePeriod);
       const state = projection.correct(plot);
       if (several) state[WEIGHT] *= projection.likelihood(plot, Infinity) + 1e-30;
       total += state[WEIGHT];
       return state;
     });
-    for (const state of branch.states) state[WEIGHT] /= total;
+    for (const state of states) state[WEIGHT] /= total;
+    // Absurd variances can overflow. The prediction, which other branches may share, then stands.
+    const sound = states.every((state) => Number.isFinite(state[0] + state[COVARIANCE] + state[WEIGHT]));
+    branch.states = sound ? states : branch.states.map((state) => state.slice());
   }
 
   /** Sets the projections, and gives the probability that the radar can see the branch. */
@@ -139,6 +171,15 @@ export class Brancher {
         view.contains(this.projections[mode].locate(states[mode], pose, view.ratePeriod));
     }
     return Math.min(inView, 1);
+  }
+
+  /** Over the modes of the branch last located. */
+  private likelihood({ states }: Branch, plot: Plot, gate: number): number {
+    let sum = 0;
+    for (let mode = 0; mode < states.length; mode++) {
+      sum += states[mode][WEIGHT] * this.projections[mode].likelihood(plot, gate);
+    }
+    return sum;
   }
 
   /** Frees a track from its plane, now that a radar can measure its height. */
@@ -153,19 +194,16 @@ export class Brancher {
     const { projections, index } = this;
     const { states } = branch;
     const gate = branch.hits === 1 ? FIRST_GATE : GATE;
-    const count = index.search(projections, gate);
+    const count = index.search(projections, gate, this.tries);
     this.limited ||= index.crowded;
     for (let at = 0; at < count; at++) {
       const plot = scan.plots[index.found[at]];
       // A track known only by its range has no direction to compare: the plot starts a better one.
       if (branch.freedom.unseen.length === 2 && anglesIn(plot) > 0) continue;
-      let likelihood = 0;
-      for (let mode = 0; mode < states.length; mode++) {
-        likelihood += states[mode][WEIGHT] * projections[mode].likelihood(plot, gate);
-      }
+      const likelihood = this.likelihood(branch, plot, gate);
       if (likelihood === 0) continue;
       const score = branch.score + Math.log(prior * likelihood) + plot.gain;
-      if (!(score > least)) continue;
+      if (!(score > least && score < Infinity)) continue;
       this.hits.push({
         id: 0,
         parent: branch.id,

@@ -26,12 +26,17 @@ export class Clutter {
   private explained = 0;
   private readonly cells = new Map<number, { count: number; frame: number }>();
 
+  /** The false alarms among `count` detections. */
+  expected(count: number): number {
+    // A burst, as from interference, is clutter at once and not only on average.
+    const surplus = count - this.explained;
+    const burst = this.frames === 0 ? surplus : surplus - 4 * Math.sqrt(count);
+    return Math.max(this.perFrame, burst, LEAST_FALSE_ALARMS);
+  }
+
   /** Sets each plot's gain to −ln of the density of false alarms around it. */
   weigh(plots: readonly Plot[], { span }: FieldOfView): void {
-    // A burst, as from interference, is clutter at once and not only on average.
-    const surplus = plots.length - this.explained;
-    const burst = this.frames === 0 ? surplus : surplus - 4 * Math.sqrt(plots.length);
-    const perFrame = Math.max(this.perFrame, burst, LEAST_FALSE_ALARMS);
+    const perFrame = this.expected(plots.length);
     const frames = Math.min(this.frames + 1, MEMORY);
     for (const plot of plots) {
       let volume = 1;

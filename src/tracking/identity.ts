@@ -9,7 +9,7 @@ const MAX_REMEMBERED = 4096;
 const MAX_COMPARISONS = 4096;
 /** A track is lost when its target does what the model did not expect, so the match allows more: m and m/s. */
 const SLACK = [0.3, 0.3, 0.3, 1, 1, 1];
-const GATE = 16;
+const GATE = 20;
 
 /** A tree that is to be published. */
 export interface Sighting {
@@ -56,9 +56,10 @@ export class Identities {
     for (const sighting of confirmed) this.hold(sighting, time);
     for (const [id, holder] of this.holders) if (time - holder.time > MEMORY) this.holders.delete(id);
     const matches: { sighting: Sighting; id: number; holder: Holder; cost: number }[] = [];
+    const published = new Set(confirmed.map(({ tree }) => tree));
     let comparisons = 0;
     for (const [id, holder] of fresh.length > 0 ? this.holders : []) {
-      const vanished = holder.time !== time || !confirmed.some(({ tree }) => tree === holder.tree);
+      const vanished = !published.has(holder.tree);
       // A track that is still coasting has lost its target if the new one has had all the hits since.
       const heirs = fresh.filter(({ tree }) => vanished || holder.best.lastHit < tree.born);
       if (heirs.length === 0 || (comparisons += heirs.length) > MAX_COMPARISONS) continue;

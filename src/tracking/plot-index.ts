@@ -25,8 +25,8 @@ export class PlotIndex {
     }
   }
 
-  /** Finds all the plots that may be within `gate` of any mode's projection, and gives their number. */
-  search(modes: readonly Projection[], gate: number): number {
+  /** Finds the plots that may be within `gate` of any mode, and gives their number: at `most`, the nearest in range. */
+  search(modes: readonly Projection[], gate: number, most: number): number {
     const { table, plots, found, ratePeriod } = this;
     const range = modes[0].value[RANGE];
     const azimuth = modes[0].value[AZIMUTH];
@@ -48,7 +48,12 @@ export class PlotIndex {
       const fast = +(slip * slip > gate * (rateSpread + table[at + 4])) & +!(slip > ratePeriod / 2);
       if (!(wide | fast)) found[count++] = i;
     }
-    return count;
+    if (count <= most) return count;
+    this.crowded = true;
+    let start = 0;
+    while (start + most < count && table[STRIDE * found[start + (most >> 1)]] < range) start++;
+    found.copyWithin(0, start, start + most);
+    return most;
   }
 }
 

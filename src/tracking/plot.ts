@@ -1,6 +1,7 @@
 import { DEGREE } from '../math/constants.js';
 import type { DetectionsMessage } from '../model/detections.js';
 import type { DetectionReference } from '../model/tracks.js';
+import type { Body } from './body.js';
 
 /** Places in a measurement vector: m, rad, rad and m/s. */
 export const RANGE = 0;
@@ -16,6 +17,8 @@ export interface Plot {
   /** Added to the log-likelihood of `value` to give the score of a hit. */
   gain: number;
   references: DetectionReference[];
+  /** The body whose centre it is. */
+  body: Body | undefined;
   /** Unique among the plots in any branch's history. */
   serial: number;
   scan: number;
@@ -30,10 +33,12 @@ export interface Plot {
 }
 
 export const MAX_DETECTIONS = 2048;
+/** dB. Beyond it the figure is no measurement. */
+const MAX_SNR = 400;
 
 /** No target follows the motion model more closely than these, and no two mounts agree more closely. */
 const LEAST_VARIANCE = [0.01, 0.1 * DEGREE, 0.1 * DEGREE, 0.02].map((sigma) => sigma ** 2);
-const LEAST_FUSED_VARIANCE = [0.05, 0.3 * DEGREE, 0.3 * DEGREE, 0.05].map((sigma) => sigma ** 2);
+const LEAST_FUSED_VARIANCE = [0.1, 0.5 * DEGREE, 0.5 * DEGREE, 0.05].map((sigma) => sigma ** 2);
 
 /** Into [-period / 2, period / 2]. */
 export function wrap(value: number, period: number): number {
@@ -83,9 +88,10 @@ export function plotsOf(message: DetectionsMessage, scan: number, fused: boolean
       variance,
       gain: 0,
       references: [{ sensor: message.sensor, frame: message.frame, detection }],
+      body: undefined,
       serial: 0,
       scan,
-      snr: Number.isFinite(snr) ? snr : 0,
+      snr: Math.abs(snr) < MAX_SNR ? snr : 0,
       claimed: 0,
       settled: false,
       owner: -1,

@@ -18,9 +18,19 @@ import { existence } from './pruning.js';
 import type { Sensor } from './sensor.js';
 import type { Branch, Tree } from './tree.js';
 
-/** Probabilities of existence: to confirm a track, and to go on publishing one. */
-const CONFIRM = 0.8;
-const KEEP = 0.4;
+/** The probability of existence that confirms a track. */
+const CONFIRM = 0.85;
+/** Two or three false alarms line up often enough that so few hits must be surer. */
+const CONFIRM_TWO = 0.997;
+const CONFIRM_THREE = 0.94;
+/** In a radar's first frames all of its targets are new, and two hits count as three. */
+const FIRST_FRAMES = 3;
+/** Stray returns and echoes of a person line up more often still. */
+const HITS_AMONG_PEOPLE = 4;
+/** The probability of existence down to which a track is published. */
+const KEEP = 0.5;
+/** The probability of being in view below which a track that was missed is not published. */
+const IN_VIEW = 0.5;
 /** Real targets fade for several frames together, so a track with this many hits coasts through that many misses. */
 const SEASONED_HITS = 8;
 const COAST_MISSES = 4;
@@ -43,6 +53,13 @@ function estimate({ branches }: Tree, best: Branch): Gaussian {
   );
 }
 
+function isSure({ tree: { sensor }, best, probability }: Sighting, time: number): boolean {
+  const leastHits = sensor.grouper.peopled && !best.history.at(-1)?.body ? HITS_AMONG_PEOPLE : 2;
+  if (best.hits < leastHits || best.lastHit !== time) return false;
+  if (best.hits > 3) return probability >= CONFIRM;
+  return probability >= (best.hits === 3 || sensor.frames <= FIRST_FRAMES ? CONFIRM_THREE : CONFIRM_TWO);
+}
+
 function referencesOf(history: readonly Plot[]): DetectionReference[] {
   const all: DetectionReference[] = [];
   for (const { references } of history) for (const reference of references) all.push(reference);
@@ -63,19 +80,20 @@ export class Reporter {
     for (const tree of trees) {
       const { best } = tree;
       if (!best || time - best.lastHit > COAST_TIME) continue;
-      const probability = existence(tree);
+      // Trees that differ only in how they began share one target's probability, which its last plot sums.
+      const probability = Math.min(
+        Math.max(existence(tree), (best.history.at(-1)?.claimed ?? 0) * best.alive),
+        1,
+      );
       const coasting = tree.confirmed && best.hits >= SEASONED_HITS && best.misses <= COAST_MISSES;
       if (probability < KEEP && !coasting) continue;
       const state = estimate(tree, best);
       const inView = ({ pose, view }: Sensor): boolean =>
-        view.contains(this.projection.locate(state, pose, view.ratePeriod)) > 0.4;
+        view.contains(this.projection.locate(state, pose, view.ratePeriod)) > IN_VIEW;
       if (best.lastHit === time || sensors.some(inView)) shown.push({ tree, best, state, probability });
     }
     const confirmed = shown.filter(({ tree }) => tree.confirmed);
-    const fresh = shown.filter(
-      ({ tree, best, probability }) =>
-        !tree.confirmed && best.hits >= 2 && best.lastHit === time && probability >= CONFIRM,
-    );
+    const fresh = shown.filter((sighting) => !sighting.tree.confirmed && isSure(sighting, time));
     this.identities.assign(confirmed, fresh, time);
     const replaced = new Set(confirmed.filter(({ tree }) => !tree.confirmed));
     return shown.filter((sighting) => !replaced.has(sighting));

@@ -3,6 +3,7 @@ import { envelope } from '../model/envelope.js';
 import type { HypothesesMessage, TrackingSettings, TracksMessage } from '../model/tracks.js';
 import { newTree } from './birth.js';
 import { Brancher, MAX_DETECTION_PROBABILITY } from './branching.js';
+import { endDuplicates } from './duplicates.js';
 import { HypothesisRanker, type Ranking } from './hypotheses.js';
 import { Motion } from './motion.js';
 import { byRange, MAX_DETECTIONS, plotsOf, type Plot } from './plot.js';
@@ -13,6 +14,8 @@ import type { Scan, Tree } from './tree.js';
 
 /** s. A message older than the one before by more than this comes from a clock that has started again. */
 const MAX_STEP_BACK = 0.5;
+/** s without any message after which no track is worth predicting. */
+const MAX_GAP = 60;
 const MAX_SENSORS = 64;
 /** s after which a silent radar no longer deepens the history, and the most scans that a history spans. */
 const SILENCE = 2;
@@ -27,6 +30,7 @@ export class Tracker {
     /** Frames in which any limit on work made the tracker prune harder. */
     limitedFrames: 0,
     detectionsDropped: 0,
+    echoesDropped: 0,
     branchesDropped: 0,
     repeatedFrames: 0,
     restarts: 0,
@@ -42,7 +46,7 @@ export class Tracker {
   private frame = -1;
   private scans = 0;
   private lastBranch = 0;
-  private lastReturn = 0;
+  private lastPlot = 0;
 
   /** `id` names the sensor in the tracker's messages; by default it is that of each detections message. */
   constructor(
@@ -60,6 +64,7 @@ export class Tracker {
     if (!Number.isFinite(time))
       throw new RangeError(`A detections message needs a finite time; got ${time}.`);
     if (time < this.time - MAX_STEP_BACK) this.restart();
+    if (time > this.time + MAX_GAP) this.trees = [];
     const sensor = this.sensorOf(message.sensor);
     // Taken twice, every false alarm would confirm itself.
     if (sensor.time === time && sensor.frame === message.frame) this.counts.repeatedFrames++;
@@ -82,16 +87,24 @@ export class Tracker {
     const { settings, brancher, counts } = this;
     const { time } = message;
     brancher.limited = false;
-    const plots = this.admit(message);
+    let plots = this.admit(message);
     sensor.observe(message, plots, Math.min(settings.detectionProbability, MAX_DETECTION_PROBABILITY));
-    const scan: Scan = { time, dt: time - this.time || 0, sensor, plots };
+    brancher.predict(this.trees, time - this.time || 0);
     this.time = time;
+    if (settings.grouping) {
+      const owners = brancher.pointOwners(this.trees, { time, sensor, plots });
+      counts.echoesDropped += plots.length;
+      plots = sensor.group(plots, owners);
+      for (const { references } of plots) counts.echoesDropped -= references.length;
+    }
+    sensor.clutter.weigh(plots, sensor.view);
 
-    brancher.predict(this.trees, scan.dt);
+    const scan: Scan = { time, sensor, plots };
     brancher.grow(this.trees, scan);
     const trees = this.trees.concat(plots.map((plot) => newTree(plot, scan, this.motion)));
     this.ranking = this.ranker.rank(trees);
     sensor.learn(plots);
+    endDuplicates(trees, scan);
 
     let live = 0;
     for (const other of this.sensors.values()) if (Math.abs(time - other.time) <= SILENCE) live++;
@@ -118,7 +131,7 @@ export class Tracker {
     const plots = plotsOf(message, ++this.scans, this.sensors.size > 1);
     if (plots.length > MAX_DETECTIONS) plots.sort((a, b) => b.snr - a.snr).length = MAX_DETECTIONS;
     this.counts.detectionsDropped += message.detections.length - plots.length;
-    for (const plot of plots) plot.serial = this.lastReturn = (this.lastReturn + 1) & 0x3fffffff;
+    for (const plot of plots) plot.serial = this.lastPlot = (this.lastPlot + 1) & 0x3fffffff;
     return plots.sort(byRange);
   }
 

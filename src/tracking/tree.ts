@@ -44,8 +44,6 @@ export interface Tree {
 /** One message, ready for association. */
 export interface Scan {
   time: number;
-  /** s since the scan before, of whichever radar. */
-  dt: number;
   sensor: Sensor;
   /** By rising range. */
   plots: Plot[];
