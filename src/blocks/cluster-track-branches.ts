@@ -1,3 +1,4 @@
+import { checkKeys } from '../math/arguments.js';
 import { DisjointSets } from './disjoint-sets.js';
 
 export interface ClusterForms {
@@ -49,9 +50,10 @@ export function clusterTrackBranches<Form extends keyof ClusterForms = 'lists'>(
   options: { form?: Form } = {},
 ): BranchClusters<Form> {
   if (!Array.isArray(history satisfies unknown)) {
-    throw new TypeError('history must be an array with a row for each branch.');
+    throw new RangeError('history must be an array with a row for each branch.');
   }
   checkHistory(history);
+  checkKeys('options', options, ['form']);
   const incompatible = history.map(() => new Array<boolean>(history.length).fill(false));
   const linked = new DisjointSets(history.length);
   for (let column = 0; column < (history[0]?.length ?? 0); column = Math.max(column + 1, FIRST_SCAN_COLUMN)) {

@@ -8,7 +8,7 @@ const MAX_STEPS = 5e8;
 
 function readScores(scores: ArrayLike<number> | readonly ArrayLike<number>[]): number[] {
   if (typeof scores?.length !== 'number')
-    throw new TypeError('scores must be an array, one for each branch.');
+    throw new RangeError('scores must be an array, one for each branch.');
   return Array.from(scores as ArrayLike<number | ArrayLike<number>>, (row, branch) => {
     const score = typeof row === 'object' && (row?.length === 1 || row?.length === 2) ? row[0] : row;
     if (typeof score === 'number' && Number.isFinite(score)) return score;

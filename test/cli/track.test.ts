@@ -71,6 +71,13 @@ test('score by time moves the latest tracks on to the time of the truth', async 
   expect(messages()[0]).toMatchObject({ gospa: expect.closeTo(0, 6), unpaired: 0 });
 });
 
+test('score pairs live files by time, though their frame numbers and clocks differ a little', async () => {
+  const live = (messages, frames, skew) =>
+    saved(lines(messages.map((m) => ({ ...m, frame: m.frame + frames, time: m.time + 1.8e9 + skew }))));
+  const { messages } = await runChirpd(['score', live(tracks, 7, 0.002), live(truth, 0, 0)]);
+  expect(messages()[0]).toMatchObject({ gospa: expect.closeTo(expected.gospa, 2), unpaired: 0 });
+});
+
 test.each([
   [['track', lines(truth)], /no detections message/],
   [['track', gzipSync(detections).subarray(0, 200)], /cut short/],

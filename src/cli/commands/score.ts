@@ -6,12 +6,16 @@ import { Scorer, type Located } from '../../simulation/scoring.js';
 import { nonNegativeNumber } from '../options.js';
 import { print } from '../terminal.js';
 
-/** s. Times this close are the same; tracks older than MAX_AGE no longer stand for the present. */
-const SAME_TIME = 1e-3;
+/** s after which tracks no longer stand for the present, and by which two clocks may differ on one frame. */
 const MAX_AGE = 1;
+const MAX_SKEW = 0.05;
+/** s. Any later time is Unix time. */
+const LEAST_UNIX_TIME = 1e9;
+
+type Key = 'frame' | 'time';
 
 interface Options {
-  by: 'frame' | 'time';
+  by?: Key;
   cutoff: number;
   maxGospa?: number;
 }
@@ -21,9 +25,8 @@ interface Entry extends Located {
   status?: unknown;
 }
 
-interface Snapshot {
-  /** Its frame or its time. */
-  key: number;
+interface Snapshot extends Record<Key, number> {
+  place: string;
   entries: Entry[];
 }
 
@@ -36,31 +39,45 @@ function isEntry(value: unknown): value is Entry {
   return named && isPoint(position) && (velocity === undefined || isPoint(velocity));
 }
 
-async function* snapshots(
-  path: string,
-  type: 'tracks' | 'truth',
-  by: Options['by'],
-): AsyncGenerator<Snapshot> {
+async function* snapshots(path: string, type: 'tracks' | 'truth'): AsyncGenerator<Snapshot, undefined> {
   const field = type === 'truth' ? 'targets' : 'tracks';
-  let last = -Infinity;
+  let found = false;
   for await (const { place, message } of readMessages(`the ${type}`, path)) {
     if (!message) throw new ConfigError(`${place}: expected one whole JSON message on the line.`);
     if (message.type !== type) continue;
-    const { [by]: key, [field]: list } = message;
-    if (typeof key !== 'number') throw new ConfigError(`${place}: ${by}: expected a number.`);
-    if (by === 'frame' ? key <= last : key < last) {
-      throw new ConfigError(
-        `${place}: ${by} ${key} follows ${by} ${last}. Give the ${type} of one run, in order.`,
-      );
+    const { frame, time, [field]: list } = message;
+    if (typeof frame !== 'number' || typeof time !== 'number') {
+      throw new ConfigError(`${place}: expected numbers for frame and time.`);
     }
     if (!Array.isArray(list) || !list.every(isEntry)) {
       throw new ConfigError(`${place}: ${field}: expected a list, each with an id and a position [x, y, z].`);
     }
-    last = key;
-    yield { key, entries: list.filter(({ status }) => status !== 'tentative') };
+    found = true;
+    yield { place, frame, time, entries: list.filter(({ status }) => status !== 'tentative') };
   }
-  if (last === -Infinity) {
+  if (!found) {
     throw new ConfigError(`There is no ${type} message in ${path}. Name the tracks first, then the truth.`);
+  }
+}
+
+/** Reads a file with one message in hand, and checks its order. */
+class Cursor {
+  last?: Snapshot;
+  next?: Snapshot;
+
+  constructor(private readonly messages: AsyncGenerator<Snapshot, undefined>) {}
+
+  async advance(by: Key): Promise<void> {
+    const last = (this.last = this.next);
+    const next = (this.next = (await this.messages.next()).value);
+    if (!last || !next || next[by] > last[by] || (by === 'time' && next.time === last.time)) return;
+    throw new ConfigError(
+      `${next.place}: ${by} ${next[by]} follows ${by} ${last[by]}. Give one run, in order.`,
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.messages.return(undefined);
   }
 }
 
@@ -68,32 +85,38 @@ function movedOn({ id, position, velocity = [] }: Entry, dt: number): Located {
   return { id, position: position.map((value, axis) => value + dt * (velocity[axis] ?? 0)) };
 }
 
-async function score(
-  tracksPath: string,
-  truthPath: string,
-  { by, cutoff, maxGospa }: Options,
-): Promise<void> {
+/** The tracks that stand for the moment of `truth`, which lies between the cursor's two messages. */
+function tracksAt(truth: Snapshot, { last, next }: Cursor, by: Key): Located[] | undefined {
+  if (by === 'frame') return last?.frame === truth.frame ? last.entries : undefined;
+  const age = truth.time - (last?.time ?? -Infinity);
+  const nearest =
+    next && next.time - truth.time < Math.min(age, MAX_SKEW) ? next : age <= MAX_AGE ? last : undefined;
+  return nearest?.entries.map((track) => movedOn(track, truth.time - nearest.time));
+}
+
+async function score(tracksPath: string, truthPath: string, options: Options): Promise<void> {
+  const { cutoff, maxGospa } = options;
   if (cutoff === 0) throw new ConfigError('--cutoff is 0. Give a distance in metres, such as 2.');
   if (tracksPath === '-' && truthPath === '-') throw new ConfigError('Only one of the two files can be -.');
   const scorer = new Scorer(cutoff);
-  const published = snapshots(tracksPath, 'tracks', by);
-  let next = await published.next();
-  let latest: Snapshot | undefined;
+  const files = [new Cursor(snapshots(tracksPath, 'tracks')), new Cursor(snapshots(truthPath, 'truth'))];
+  const [published, truth] = files;
+  let by: Key = 'frame';
   let unpaired = 0;
   try {
-    for await (const truth of snapshots(truthPath, 'truth', by)) {
-      for (; !next.done && next.value.key <= truth.key + SAME_TIME; next = await published.next()) {
-        latest = next.value;
-      }
-      const age = truth.key - (latest?.key ?? NaN);
-      const tracks = age <= (by === 'time' ? MAX_AGE : 0) ? latest?.entries : undefined;
+    for (const file of files) await file.advance(by);
+    // The two ends of a live link share a clock, but may not count frames alike.
+    by = options.by ?? (files.every(({ next }) => next && next.time > LEAST_UNIX_TIME) ? 'time' : 'frame');
+    for (; truth.next; await truth.advance(by)) {
+      while (published.next && published.next[by] <= truth.next[by]) await published.advance(by);
+      const tracks = tracksAt(truth.next, published, by);
       if (!tracks) unpaired++;
-      scorer.add(truth.entries, tracks?.map((track) => movedOn(track, age)) ?? []);
+      scorer.add(truth.next.entries, tracks ?? []);
     }
     // A later line may show that the file was not one run in order.
-    while (!next.done) next = await published.next();
+    while (published.next) await published.advance(by);
   } finally {
-    await published.return(undefined);
+    for (const file of files) await file.close();
   }
 
   const result = scorer.score;
@@ -121,9 +144,10 @@ export function register(program: Command): void {
     .option('--max-gospa <metres>', 'exit with 1 if GOSPA is above this', nonNegativeNumber)
     .option('--cutoff <metres>', 'the distance beyond which a track is not its target', nonNegativeNumber, 2)
     .addOption(
-      new Option('--by <field>', 'what pairs the messages; use time for fused radars')
-        .choices(['frame', 'time'])
-        .default('frame'),
+      new Option(
+        '--by <field>',
+        'what pairs the messages (default: time if both have Unix time, else frame)',
+      ).choices(['frame', 'time']),
     )
     .action(score);
 }
