@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { readTextFile } from '../formats/text.js';
 import type { Config } from '../model/config.js';
@@ -27,7 +28,7 @@ function tidy(value: unknown, folder: string, path: KeyPath, locate: (path: KeyP
   const isPath = PATH_KEY.test(String(path.at(-1))) || /^record\.(samples|messages)$/.test(keyName(path));
   if (!isPath || value === '' || value === '-') return value;
   // A closing slash marks a folder.
-  return resolve(folder, value) + (/.\/$/.test(value) ? '/' : '');
+  return resolve(folder, value.replace(/^~(?=\/)/, homedir)) + (/.\/$/.test(value) ? '/' : '');
 }
 
 function assign(node: unknown, [key, ...rest]: KeyPath, value: unknown): unknown {

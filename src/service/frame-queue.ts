@@ -3,8 +3,9 @@ import type { Frame } from '../model/frame.js';
 const DEFAULT_BYTES = 16 * 2 ** 20;
 
 /** Deep enough to ride out a burst of small frames, and shallow enough in large ones to keep memory low. */
-export function defaultQueueLength(frameBytes: number): number {
-  return Math.min(64, Math.max(4, Math.floor(DEFAULT_BYTES / frameBytes)));
+export function defaultQueueLength(frameBytes: number, frameInterval: number): number {
+  const burst = Math.min(1024, Math.max(64, Math.ceil(1 / frameInterval)));
+  return Math.min(burst, Math.max(4, Math.floor(DEFAULT_BYTES / frameBytes)));
 }
 
 export interface Arrival {

@@ -17,12 +17,15 @@ import { Pipeline } from './pipeline.js';
 export class RadarFeed implements Feed {
   readonly patience: number;
   private readonly pipeline: Pipeline;
+  /** Made first, so that a link that cannot work is refused before any port is bound. */
+  private readonly frontEnd?: FrameSource;
   private rangeAngleAt = -Infinity;
 
   constructor(
     private readonly config: RadarConfig,
     log: Log,
   ) {
+    if (config.source && config.source.type !== 'simulator') this.frontEnd = openSource(config);
     this.patience = Math.max(2, 5 * config.radar.frameInterval);
     this.pipeline = new Pipeline(config, log);
     const warning = kernelWarning();
@@ -39,7 +42,8 @@ export class RadarFeed implements Feed {
     const { radar, samples } = this.config;
     const failure = new AbortController();
     const signal = AbortSignal.any([context.signal, failure.signal]);
-    const length = this.config.queue.frames ?? defaultQueueLength(frameBytes(radar, samples));
+    const length =
+      this.config.queue.frames ?? defaultQueueLength(frameBytes(radar, samples), radar.frameInterval);
     const queue = new FrameQueue(length, () => {
       monitor.dropped();
       if (!signal.aborted)
@@ -74,9 +78,9 @@ export class RadarFeed implements Feed {
   }
 
   private async open({ outputs, log }: FeedContext): Promise<FrameSource> {
-    if (this.config.source && this.config.source.type !== 'simulator') {
+    if (this.frontEnd) {
       outputs.add(dataChecks(this.config, log));
-      return openSource(this.config);
+      return this.frontEnd;
     }
     const { simulatorSource } = await import('../simulation/source.js');
     return simulatorSource(this.config, (truth) => outputs.publish(truth));

@@ -1,4 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -38,6 +39,10 @@ test('gives the textbook resolutions and limits', () => {
 test('takes lines of comment in JSON', () => {
   const text = '// saved today\n{\n  // the roof\n  "id": "north"\n}';
   expect(load(text, [], join(scratchFolder(), 'radar.json')).id).toBe('north');
+});
+
+test('a path may start at the home folder', () => {
+  expect(load('record: {samples: ~/walk}').record.samples).toBe(join(homedir(), 'walk'));
 });
 
 test('listens on loopback unless told otherwise', () => {
