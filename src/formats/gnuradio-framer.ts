@@ -85,7 +85,8 @@ export class GnuRadioFramer implements Framer {
   }
 
   idle(): void {
-    if (++this.idles === IDLES_TO_INFER && this.options.frameTag !== undefined) this.stopWaiting();
+    const alignable = this.options.frameTag !== undefined || this.waiting.length > 1;
+    if (++this.idles === IDLES_TO_INFER && alignable) this.stopWaiting();
     this.releaseIfLast();
   }
 

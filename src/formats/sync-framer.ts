@@ -4,6 +4,8 @@ import { configuredShape, FrameStore, type Framer, type FramerOutput, type Frame
 
 /** Equal wrong distances between sync words that show another shape, rather than a noisy line. */
 const REPEATS = 3;
+/** Idle moments, about half a second's worth, that prove a frame whose samples hold the sync word. */
+const IDLES_TO_PROVE = 12;
 
 /**
  * Reads `framing: sync`. With no checksum, the proof that a frame neither lost nor gained bytes is that the
@@ -25,6 +27,7 @@ export class SyncFramer implements Framer {
   private sinceWord?: number;
   private distance = 0;
   private repeats = 0;
+  private idles = 0;
 
   constructor(
     private readonly settings: FrameSettings,
@@ -43,6 +46,7 @@ export class SyncFramer implements Framer {
   push(chunk: Buffer, arrival: number): void {
     const { queue, word, length } = this;
     queue.push(chunk);
+    this.idles = 0;
     for (;;) {
       this.passOver(queue.seek(word));
       if (queue.length < length) return;
@@ -62,8 +66,8 @@ export class SyncFramer implements Framer {
   idle(): void {
     const { bytes } = this.queue;
     if (this.completed === undefined || bytes.length !== this.length) return;
-    // After lost bytes, the start of the next frame can make up the length: then wait for proof.
-    if (!bytes.includes(this.word, 1)) this.deliver(this.completed);
+    // After lost bytes, the start of the next frame can make up the length: then wait longer.
+    if (++this.idles >= IDLES_TO_PROVE || !bytes.includes(this.word, 1)) this.deliver(this.completed);
   }
 
   reset(): void {

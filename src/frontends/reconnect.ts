@@ -6,7 +6,7 @@ import { Intake } from './intake.js';
 
 /** s between attempts: the first, which doubles up to the longest. */
 export const FIRST_RETRY = 0.1;
-export const LONGEST_RETRY = 2;
+const LONGEST_RETRY = 1;
 
 /** Waits `seconds`, or until `signal` aborts. */
 export async function pause(seconds: number, signal?: AbortSignal): Promise<void> {

@@ -1,7 +1,9 @@
 import type { Socket } from 'zeromq';
 import { codeOf, ConfigError, messageOf } from '../model/errors.js';
 import type { ZeromqSettings } from '../model/source.js';
-import { FIRST_RETRY, LONGEST_RETRY } from './reconnect.js';
+
+/** ms between attempts to connect. A PUB socket drops what it sends before we are there, so they stay short. */
+const RECONNECT = { reconnectInterval: 25, reconnectMaxInterval: 100 };
 
 /** A high-water mark that holds about 64 MiB, at a frame a message. */
 export function queuedMessages(frameBytes: number): number {
@@ -13,8 +15,7 @@ export function linkOptions({ endpoint }: ZeromqSettings): object {
   return {
     linger: 0,
     ipv6: endpoint.includes('['),
-    reconnectInterval: FIRST_RETRY * 1000,
-    reconnectMaxInterval: (LONGEST_RETRY / 2) * 1000,
+    ...RECONNECT,
     tcpKeepalive: 1,
     tcpKeepaliveIdle: 4,
     tcpKeepaliveInterval: 2,
@@ -58,6 +59,8 @@ export class Peers {
   departures = 0;
   /** Whether the newest connection failed its handshake. */
   refused = false;
+  /** Whether any connection has ended, with or without a handshake. */
+  dropped = false;
   private failures = 0;
 
   constructor(socket: Socket) {
@@ -82,6 +85,7 @@ export class Peers {
         this.departures++;
       }
       this.failures = 0;
+      this.dropped = true;
     });
   }
 }

@@ -136,7 +136,7 @@ class Receiver {
     this.intake.restart();
     this.intake.state(
       'reconnecting',
-      `The sender on ${this.source.endpoint} closed the link, or sent a message over the limit of ${this.maxBytes} bytes.`,
+      `The sender on ${this.source.endpoint} closed the link (or sent a message over the limit of ${Math.floor(this.maxBytes / MIB)} MiB).`,
     );
   }
 
@@ -154,7 +154,7 @@ class Receiver {
       ? `The handshake on ${source.endpoint} failed. Check that the sender is ${sender}, and the CURVE keys at both ends.`
       : `No sender on ${source.endpoint}. Start it, and check that it is ${sender}.`;
     // After a refusal or an oversized message ZeroMQ does not connect again: that takes a new socket.
-    if (!source.bind && !this.socket.readable) throw new Error(detail);
+    if (peers.dropped && !source.bind && !this.socket.readable) throw new Error(detail);
     intake.state(intake.frames > 0 ? 'reconnecting' : 'connecting', detail);
   }
 }

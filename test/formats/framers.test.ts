@@ -3,10 +3,11 @@ import { describe, expect, test, vi } from 'vitest';
 import { ByteQueue } from '../../src/formats/byte-queue.js';
 import { Psoc6Framer } from '../../src/formats/devices/psoc6-framer.js';
 import { responses } from '../../src/formats/devices/psoc6.js';
-import { createFramer } from '../../src/formats/framings.js';
+import { createFramer, IDLE_TIME } from '../../src/formats/framings.js';
 import { pack12, unpack12 } from '../../src/formats/packed12.js';
 import { encodePackets } from '../../src/formats/packet.js';
 import {
+  bufferWork,
   collector,
   cut,
   hex,
@@ -221,6 +222,44 @@ test('sync: the sync word among the samples does no harm', () => {
     data,
     data,
   ]);
+});
+
+test('sync: a last frame with the sync word among its samples comes out after a long pause', () => {
+  const data = Buffer.concat([randomBytes(100, 1), hex('a55ac33c'), randomBytes(408, 2)]);
+  const { got, sink } = collector();
+  const framer = STREAMS.sync.framer(sink);
+  framer.push(Buffer.concat([hex('a55ac33c'), data]), 0);
+  framer.idle();
+  expect(got.frames).toEqual([]);
+  for (let waited = 0; waited < 0.5; waited += IDLE_TIME) framer.idle();
+  expect(got.frames).toMatchObject([{ data }]);
+});
+
+test('psoc6: the frame numbers skip a chunk that an unplug cut off', () => {
+  const { got, sink } = collector();
+  const framer = STREAMS.psoc6.framer(sink);
+  framer.push(Buffer.concat([psoc6.encode(0), psoc6.encode(1).subarray(0, 500)]), 0);
+  framer.reset();
+  framer.device = 4;
+  framer.push(psoc6.encode(0), 0);
+  framer.idle();
+  expect(got.frames.map(({ number }) => number)).toEqual([0, 2]);
+  expect(got.damaged).toHaveLength(1);
+});
+
+test('raw: each byte is copied once, however the stream is cut', () => {
+  fc.assert(
+    fc.property(fc.nat(20_000), fc.nat(), chunking, (count, seed, sizes) => {
+      const bytes = randomBytes(count, seed);
+      const { got, sink } = collector();
+      const framer = RAW.framer(sink);
+      const pieces = cut(bytes, sizes);
+      const work = bufferWork(() => pieces.forEach((piece) => framer.push(piece, 0)));
+      expect(work).toBe(count);
+      expect(got.frames).toHaveLength(Math.floor(count / 512));
+    }),
+    { numRuns: 30 },
+  );
 });
 
 test.each([

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createFramer } from '../../src/formats/framings.js';
+import { createFramer, IDLE_TIME } from '../../src/formats/framings.js';
 import { decodeTagged, encodeTagged } from '../../src/formats/gnuradio.js';
-import { collector, cut, hex, linkConfig, randomBytes } from '../support/links.js';
+import { bufferWork, collector, cut, hex, linkConfig, randomBytes } from '../support/links.js';
 
 const HEADER = 'F05F01 E803000000000000 0100000000000000 EA03000000000000 020005 6368697270';
 const ITEMS = 'CAFEF00D';
@@ -107,6 +107,33 @@ test.each([[{ frameTag: 'frame' }], [{}]])(
 test.each([2, 64, 512])('items of %i bytes are seen from the offsets', (item) => {
   const got = read(flowgraph(STREAM, [3, 1, 2], { item }));
   expect(Buffer.concat(got.frames.map(({ data }) => data)).equals(STREAM)).toBe(true);
+});
+
+test('a stream that stops after two messages of vector items is read', () => {
+  const config = linkConfig({ type: 'zeromq', endpoint: 'tcp://127.0.0.1:1', framing: 'gnuradio' });
+  const { got, sink } = collector();
+  const framer = createFramer(config, config.source, sink);
+  for (const message of flowgraph(STREAM, [1], { item: FRAME }).slice(0, 2)) framer.push(message, 0);
+  for (let waited = 0; waited < 1.1; waited += IDLE_TIME) framer.idle();
+  expect(got.frames.map(({ data }) => data)).toEqual([frameAt(0), frameAt(FRAME)]);
+});
+
+const LONG = randomBytes(100 * FRAME, 4);
+test.each([
+  ['one item a message', flowgraph(LONG, [1])],
+  ['one message', flowgraph(LONG, [LONG.length])],
+  ['a tag on every item', flowgraph(LONG, [1000], { period: ITEM })],
+  ['no tags', flowgraph(LONG, [100], { lead: Infinity })],
+  ['offsets that go back', flowgraph(LONG, [100]).reverse()],
+  ['a value that never ends', Array(50).fill(hex(`${HEADER} ${'07'.repeat(1000)}`))],
+  ['a vector of 2³² values', Array(50).fill(hex(`${HEADER} 08FFFFFFFF ${'06'.repeat(1000)}`))],
+])('%s: linear work and bounded memory', (_, messages) => {
+  const lengths = messages.map(({ length }) => length);
+  let held;
+  const work = bufferWork(() => ({ held } = read(messages)));
+  expect(work).toBeGreaterThan(0);
+  expect(work).toBeLessThan(4 * lengths.reduce((sum, length) => sum + length));
+  expect(held).toBeLessThan(FRAME + 4 * Math.max(...lengths));
 });
 
 test('a receiver that joins late, with no tag, aligns by the offset', () => {

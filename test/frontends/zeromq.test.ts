@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { curveKeyPair, Publisher, Push } from 'zeromq';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { curveKeyPair, Publisher, Push, Subscriber, XPublisher } from 'zeromq';
 import { encodeTagged } from '../../src/formats/gnuradio.js';
 import { encodePackets } from '../../src/formats/packet.js';
 import { openEmulator } from '../../src/simulation/emulators/open.js';
@@ -85,11 +85,27 @@ test('a key frame that is not configured is still left out', async () => {
   expect(got.frames[1].data).toEqual(samplesOf(config, 0));
 });
 
-test('says which kind of sender it wants', async () => {
-  const config = await zeromq({ socket: 'pull', timeout: 0.2 });
-  await sender(Publisher, config);
+test('keeps one socket while it waits, so that a publisher that starts late is heard at once', async () => {
+  const config = await zeromq({ framing: 'raw', timeout: 0.05 });
+  const connect = vi.spyOn(Subscriber.prototype, 'connect');
+  onTestFinished(() => connect.mockRestore());
+  const { got } = startSource(config);
+  await until(() => got.states.some(({ detail }) => detail?.includes('No sender')));
+  const publisher = await sender(XPublisher, config);
+  await publisher.receive();
+  await publisher.send(samplesOf(config, 0));
+  await until(() => got.frames.length === 1);
+  expect(connect).toHaveBeenCalledOnce();
+});
+
+test('says which kind of sender it wants, and takes the right one when it comes', async () => {
+  const config = await zeromq({ socket: 'pull', framing: 'raw', timeout: 0.2 });
+  const wrong = await sender(Publisher, config);
   const { got } = startSource(config);
   await until(() => got.states.some(({ detail }) => detail?.includes('a PUSH socket that binds')));
+  wrong.close();
+  const push = await sender(Push, config);
+  await until(async () => (await push.send(samplesOf(config, 0)), got.frames.length > 0));
 });
 
 const FRAMINGS = [{ framing: 'chirpd' }, { framing: 'raw' }, { framing: 'gnuradio', frameTag: 'frame' }];

@@ -62,6 +62,26 @@ export function startSource(config) {
   return { got, ...background((signal) => openSource(config)(sink, signal)) };
 }
 
+/** The bytes that `task` copies or reads through Buffer's methods: a measure of work that no load disturbs. */
+export function bufferWork(task) {
+  let bytes = 0;
+  const costs = { copy: (copied) => copied, readUInt8: () => 1, readBigUInt64LE: () => 8 };
+  const originals = Object.keys(costs).map((name) => [name, Buffer.prototype[name]]);
+  for (const [name, original] of originals) {
+    Buffer.prototype[name] = function (...values) {
+      const result = original.apply(this, values);
+      bytes += costs[name](result);
+      return result;
+    };
+  }
+  try {
+    task();
+  } finally {
+    Object.assign(Buffer.prototype, Object.fromEntries(originals));
+  }
+  return bytes;
+}
+
 export const hex = (text) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 
 /** Cuts `bytes` into pieces of the given sizes, used over and over. */

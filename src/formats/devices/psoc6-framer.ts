@@ -86,6 +86,8 @@ export class Psoc6Framer implements Framer {
     this.idle();
     if (this.queue.length > 0)
       this.passOver(this.queue.length, 'the link broke off in the middle of a chunk');
+    // The board counts afresh, so its numbers will not show the damaged chunk.
+    if (this.searching && this.device !== undefined) this.number++;
     this.expected = this.device = undefined;
     this.searching = false;
   }
