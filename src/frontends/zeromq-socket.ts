@@ -5,9 +5,9 @@ import type { ZeromqSettings } from '../model/source.js';
 /** ms between attempts to connect. A PUB socket drops what it sends before we are there, so they stay short. */
 const RECONNECT = { reconnectInterval: 25, reconnectMaxInterval: 100 };
 
-/** A high-water mark that holds about 64 MiB, at a frame a message. */
+/** A high-water mark that holds about 16 MiB, at a frame a message. */
 export function queuedMessages(frameBytes: number): number {
-  return Math.max(16, Math.min(1000, Math.floor(2 ** 26 / frameBytes)));
+  return Math.max(8, Math.min(1000, Math.floor(2 ** 24 / frameBytes)));
 }
 
 /** For both ends of a link. Keep-alives find a peer that lost power, in about 10 s. */

@@ -10,6 +10,7 @@ import { datatypeOf, frameBytes } from '../model/samples.js';
 import type { ZeromqSettings } from '../model/source.js';
 import { socketSecurity } from './curve.js';
 import { monotonic } from './frame-clock.js';
+import { discarded } from './garbage.js';
 import type { Intake } from './intake.js';
 import { reconnecting } from './reconnect.js';
 import { attach, inTime, linkOptions, Peers, queuedMessages } from './zeromq-socket.js';
@@ -126,7 +127,10 @@ class Receiver {
       );
     }
     const arrival = monotonic();
-    for (const part of body) this.framer.push(part, arrival);
+    for (const part of body) {
+      this.framer.push(part, arrival);
+      discarded(part.length);
+    }
   }
 
   private senderLeft(): void {

@@ -1,0 +1,28 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+/** Bytes of messages between collections. Each takes a fraction of a millisecond. */
+const COLLECT_AFTER = 8 * 2 ** 20;
+
+type Collect = (options: { type: 'minor' }) => unknown;
+let collect: Collect | undefined;
+let uncollected = 0;
+
+function collector(): Collect {
+  if (globalThis.gc) return globalThis.gc;
+  setFlagsFromString('--expose-gc');
+  const gc = runInNewContext('gc') as Collect;
+  setFlagsFromString('--no-expose-gc');
+  return gc;
+}
+
+/**
+ * Notes received bytes that are no longer needed. zeromq frees a message only when its Buffer is collected,
+ * and V8, left alone, lets 32 to 64 MiB of them pile up first.
+ */
+export function discarded(bytes: number): void {
+  uncollected += bytes;
+  if (uncollected < COLLECT_AFTER) return;
+  uncollected = 0;
+  (collect ??= collector())({ type: 'minor' });
+}
