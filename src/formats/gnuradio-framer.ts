@@ -94,7 +94,8 @@ export class GnuRadioFramer implements Framer {
     this.stopWaiting();
     this.releaseIfLast();
     this.abandon('the stream broke off in the middle of it');
-    this.position = this.start = this.spacing = undefined;
+    // The position is kept: if the same flowgraph comes back, its offsets show how many frames were lost.
+    this.spacing = undefined;
     this.itemBytes = this.options.itemBytes;
   }
 

@@ -136,6 +136,24 @@ test.each([
   expect(held).toBeLessThan(FRAME + 4 * Math.max(...lengths));
 });
 
+test('frame numbers follow the offsets through a break, and go on rising after a restart', () => {
+  const config = linkConfig({
+    type: 'zeromq',
+    endpoint: 'tcp://127.0.0.1:1',
+    framing: 'gnuradio',
+    frameTag: 'frame',
+  });
+  const { got, sink } = collector();
+  const framer = createFramer(config, config.source, sink);
+  const messages = flowgraph(STREAM, [128]);
+  for (const from of [0, 5, 0]) {
+    for (const message of messages.slice(from, from + 2)) framer.push(message, 0);
+    framer.reset();
+  }
+  expect(got.frames.map(({ number }) => number)).toEqual([0, 1, 5, 6, 7, 8]);
+  expect(got.frames.map(({ data }) => data)).toEqual([0, 1, 5, 6, 0, 1].map((n) => frameAt(n * FRAME)));
+});
+
 test('a receiver that joins late, with no tag, aligns by the offset', () => {
   const [first] = read(flowgraph(STREAM, [50]).slice(3), {}).frames;
   expect(first).toMatchObject({ number: 2, data: frameAt(2 * FRAME) });
