@@ -8,6 +8,7 @@ import { isGhost } from './ghosts.js';
 import { PatchFit } from './patch-fit.js';
 import { Peak } from './peak.js';
 import { planChain } from './plan.js';
+import { RidgeMask } from './ridges.js';
 import { cellsApart, SidelobeMask } from './sidelobes.js';
 import { conjugate, multiply } from './snapshot.js';
 
@@ -36,6 +37,7 @@ export class Ramp {
   private readonly pool: Peak[] = [];
   private readonly patch: PatchFit;
   private readonly mask: SidelobeMask;
+  private readonly ridges: RidgeMask;
   /** −1 where the chain conjugates the beat. */
   private readonly sign: number;
   /** exp(j · each channel's phase error) */
@@ -52,6 +54,7 @@ export class Ramp {
     this.channels = channels;
     this.patch = new PatchFit(plan, bandwidth / centreFrequency);
     this.mask = new SidelobeMask(plan);
+    this.ridges = new RidgeMask(plan);
     this.sign = plan.conjugate ? -1 : 1;
     this.weights = new Float64Array(2 * channels);
     this.errors = this.weights.map((_, i) =>
@@ -61,14 +64,21 @@ export class Ramp {
 
   /** Fills `peaks` from the chain's output. */
   measure(output: ChainOutput): void {
-    const { plan, peaks, pool, patch, mask, channels } = this;
+    const { plan, peaks, pool, patch, mask, ridges, channels } = this;
     const { cells, power, noise } = (this.output = output);
     this.clipped = output.clipped > CLIPPED * plan.samples * plan.loops * channels * (plan.complex ? 2 : 1);
     peaks.length = this.sidelobes = this.ghosts = 0;
     mask.clear();
+    ridges.begin(output);
     for (let i = 0; i < output.count; i++) {
       const leak = mask.leakAt(cells[2 * i], cells[2 * i + 1], noise[i]);
       if (mask.explains(power[i] / noise[i], leak)) {
+        this.sidelobes++;
+        continue;
+      }
+      if (ridges.covers(output, i)) {
+        // It is no target, but it has sidelobes in range like one.
+        mask.add(cells[2 * i], cells[2 * i + 1], power[i], noise[i], 1);
         this.sidelobes++;
         continue;
       }

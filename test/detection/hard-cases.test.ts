@@ -141,6 +141,21 @@ describe('a strong target', () => {
     }
   });
 
+  test('that jitters from chirp to chirp is one detection, and movers at its range still show', () => {
+    const bench = rig({ detection: quiet });
+    const scene = () => {
+      const still = { ...anywhere(bench, 70), rangeRate: 0, flicker: 0.05 };
+      return [still, { ...anywhere(bench, 55), range: still.range, rangeRate: 5 }];
+    };
+    expect(shareRight(bench, 20, scene)).toBeGreaterThanOrEqual(0.9);
+    const abreast = [-9, -6, -3, 0, 3, 6, 9].map((rangeRate, i) => ({
+      range: 20,
+      rangeRate,
+      snr: 50 - 4 * i,
+    }));
+    expect(survey(bench, 10, () => abreast)).toMatchObject({ found: 1, extra: 0 });
+  });
+
   test('leaves no image when I and Q are unequal', () => {
     const bench = rig({ detection: quiet });
     const spoil = (cube) => cube.forEach((value, i) => (cube[i] = i % 2 ? 1.06 * value : value));
