@@ -1,6 +1,6 @@
 #include "fft_plan.h"
 
-#include <cstdint>
+#include <algorithm>
 #include <numeric>
 
 namespace chirpd {
@@ -32,6 +32,8 @@ std::vector<int> radicesOf(int length) {
     while (rest % prime == 0) rest /= prime;
   }
   std::vector<int> radices = smoothRadices(length / rest, 16);
+  // The first pass has the twiddles to hold in registers, so it gets the smaller radix.
+  std::reverse(radices.begin(), radices.end());
   radices.resize(std::max<size_t>(radices.size(), 2), 1);
   for (int prime = 7; prime <= kLargestPrimeRadix; prime += 2) {
     for (; rest % prime == 0; rest /= prime) radices.insert(radices.end() - 1, prime);

@@ -95,18 +95,23 @@ void TransformTables::planDoppler(const ChainPlan& plan) {
   for (float share : dopplerMean) unwindow.push_back(share * loops > 0.01f ? 1 / (share * loops) : 0);
   if (plan.removeStatic) staticShares = sharesOf(dopplerWindow);
   for (Share& share : staticShares) share.offset = dopplerFft.position[share.offset];
+  dopplerWindow.resize(loops + width);
 }
 
 void TransformTables::planEcho(const ChainPlan& plan) {
+  std::vector<std::complex<double>> window;
   for (int n = 0; n < samples; n++) {
     const Complex reference(plan.reference[2 * n], plan.reference[2 * n + 1]);
-    dechirpWindow.push_back(plan.rangeWindow[n] * (plan.conjugate ? std::conj(reference) : reference));
+    const Complex weight = plan.rangeWindow[n] * (plan.conjugate ? std::conj(reference) : reference);
+    window.push_back(weight);
+    dechirpWindow[0].push_back(weight.real());
+    dechirpWindow[1].push_back(weight.imag());
   }
   echoFft = std::make_unique<FftPlan>(samples);
-  const auto spectrum = spectrumOf({dechirpWindow.begin(), dechirpWindow.end()});
+  const auto spectrum = spectrumOf(window);
   offsetSpectrum.resize(samples + width);
   for (int cell = 0; cell < samples; cell++) offsetSpectrum[echoFft->position[cell]] = spectrum[cell];
-  dechirpWindow.resize(samples + width);
+  for (std::vector<float>& part : dechirpWindow) part.resize(samples + width);
   rangeMean = overSum(plan.rangeWindow);
 }
 

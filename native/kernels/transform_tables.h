@@ -44,6 +44,7 @@ struct TransformTables {
   std::vector<size_t> dopplerRows;
   // The range window times −1, 0 and 1, each padded by a vector; all ones for an echo.
   std::vector<float> rangeWindows[3];
+  // Padded by a vector.
   std::vector<float> dopplerWindow;
   // [strand][sample of the run]
   std::vector<Complex> twiddles;
@@ -52,9 +53,10 @@ struct TransformTables {
   // The Doppler cells that a static return reaches, over cell 0. Empty unless such returns are removed.
   std::vector<Share> staticShares;
 
-  // For echoes: the range window times the reference, and its spectrum by echoFft's position; both are
-  // padded.
-  std::vector<Complex> dechirpWindow, offsetSpectrum;
+  // For echoes: the range window times the reference, as [re, im], and its spectrum by echoFft's position.
+  // Both are padded.
+  std::vector<float> dechirpWindow[2];
+  std::vector<Complex> offsetSpectrum;
   std::unique_ptr<FftPlan> echoFft;
   std::vector<float> rangeMean, dopplerMean;
 

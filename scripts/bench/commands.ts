@@ -1,6 +1,6 @@
 /** The benchmarks that run the built command in a process of its own. */
 import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -69,7 +69,7 @@ class Rig {
   pid = 0;
   private readonly frames = framesOf(REFERENCE, 8);
   private readonly socket = new Push({ linger: 0, sendHighWaterMark: 16 });
-  private wake = (): void => {};
+  private readonly events = new EventEmitter();
 
   static async with(work: (rig: Rig) => Promise<void>): Promise<void> {
     const rig = new Rig();
@@ -94,7 +94,7 @@ class Rig {
       for await (const message of messages) {
         if (message.type === 'status') rig.status = message;
         else rig.received[message.frame] = performance.now();
-        rig.wake();
+        rig.events.emit('message');
       }
     })();
     await rig.nextStatus();
@@ -107,7 +107,7 @@ class Rig {
   }
 
   async until(condition: () => boolean): Promise<void> {
-    while (!condition()) await new Promise<void>((resolve) => (this.wake = resolve));
+    while (!condition()) await once(this.events, 'message');
   }
 
   async nextStatus(): Promise<StatusMessage> {

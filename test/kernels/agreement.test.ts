@@ -6,6 +6,9 @@ import { cellsOf, frameOf, largestDifference, nativeKernels, planOf, scene } fro
 
 const METHODS = ['cell-averaging', 'greatest-of', 'smallest-of', 'ordered-statistic'];
 
+const sweepOf = (samples) =>
+  Float32Array.from({ length: 2 * samples }, (_, i) => (i % 2 ? Math.sin : Math.cos)(0.01 * (i >> 1) ** 2));
+
 function expectAgreement(settings, byteOffset = 0) {
   const plan = planOf(settings);
   const tones = [
@@ -80,6 +83,19 @@ describe(`${nativeKernels.join(', ')} agree with the twin`, () => {
     }
   });
 
+  test.each(['iq', 'qqii'])('on echoes in %s order', (iq) => {
+    for (const samples of [256, 100]) {
+      const reference = sweepOf(samples);
+      expectAgreement({ samples, loops: 16, iq, reference, conjugate: iq !== 'iq' });
+    }
+  });
+
+  test('with windows whose spectra reach every cell', () => {
+    const gaussian = (length) =>
+      Float32Array.from({ length }, (_, n) => Math.exp(-20 * (n / length - 0.5) ** 2));
+    expectAgreement({ rangeWindow: gaussian(64), dopplerWindow: gaussian(32), removeStatic: true });
+  });
+
   test('on any shape, order, alignment and setting', () => {
     const settings = fc.record({
       samples: fc.integer({ min: 1, max: 70 }),
@@ -101,13 +117,10 @@ describe(`${nativeKernels.join(', ')} agree with the twin`, () => {
       fc.property(settings, fc.boolean(), fc.nat(5), (drawn, echo, byteOffset) => {
         const { samples, loops, receivers, slots } = drawn;
         fc.pre(drawn.iq.length === 2 || (samples * loops * receivers * slots) % 2 === 0);
-        const turn = (i) => 0.01 * (i >> 1) ** 2 - (i % 2) * (Math.PI / 2);
-        const reference = echo
-          ? Float32Array.from({ length: 2 * samples }, (_, i) => Math.cos(turn(i)))
-          : undefined;
+        const reference = echo ? sweepOf(samples) : undefined;
         expectAgreement({ ...drawn, reference, firstSlot: byteOffset % slots }, byteOffset);
       }),
-      { numRuns: Number(process.env.RUNS ?? 80) },
+      { numRuns: 80 },
     );
   });
 });

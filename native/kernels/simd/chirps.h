@@ -2,17 +2,11 @@
 // does columns, and does the conversion, the range window and the butterfly across the runs.
 #pragma once
 
-#include "echo.h"
+#include "fft.h"
+#include "unpack.h"
 
 namespace chirpd {
 namespace {
-
-// Chirps lie too far apart for the processor to guess the next one.
-constexpr int kChirpsAhead = 4;
-
-CHIRPD_INLINE inline void prefetch(const uint8_t* from, size_t bytes) {
-  _Pragma("GCC unroll 4") for (size_t i = 0; i <= bytes; i += 64) __builtin_prefetch(from + i);
-}
 
 // Readers: seek(loop), then read(sample) for a vector of samples that are kScale times too large.
 
@@ -93,13 +87,22 @@ class PairReader {
   ptrdiff_t gap_, stride_, bytes_;
 };
 
-// Any format, and echoes, through a chirp of floats.
+// Floats, with room to round up to whole vectors.
+struct Chirp {
+  CHIRPD_INLINE Complex read(ptrdiff_t n) const { return {load(re + n), load(im + n)}; }
+  CHIRPD_INLINE void write(ptrdiff_t n, Complex x) const {
+    store(re + n, x.re);
+    store(im + n, x.im);
+  }
+  float *re, *im;
+};
+
+// Any format, through a chirp of floats.
 class FloatReader {
  public:
   static constexpr float kScale = 1;
 
-  FloatReader(const Sheet& sheet, const TransformTables& tables, Chirp chirp, std::complex<float> offset)
-      : sheet_(&sheet), tables_(&tables), chirp_(chirp), offset_(offset) {}
+  FloatReader(const Sheet& sheet, Chirp chirp) : sheet_(&sheet), chirp_(chirp) {}
 
   void seek(int loop) {
     const int samples = sheet_->samples;
@@ -112,7 +115,6 @@ class FloatReader {
       found.add(least(x.re, x.im), greatest(x.re, x.im));
     }
     bounds = found;
-    if (tables_->echoFft) dechirp(*tables_, chirp, sheet_->imaginaryGain, offset_);
   }
   CHIRPD_INLINE Complex read(ptrdiff_t sample) { return chirp_.read(sample); }
 
@@ -120,9 +122,7 @@ class FloatReader {
 
  private:
   const Sheet* sheet_;
-  const TransformTables* tables_;
   Chirp chirp_;
-  std::complex<float> offset_;
 };
 
 // Writes [strand][block of the run][loop]. `Run` is 0 when it is known only at run time.
@@ -144,7 +144,7 @@ __attribute__((noinline)) Extremes chirpPass(const TransformTables& tables, int 
           [&](int i) CHIRPD_INLINE {
             const ptrdiff_t n = start + i * run;
             const Complex x = reader.read(n);
-            return Complex{x.re * load(re + n), x.im * load(im + n)};
+            return unfused(Complex{x.re * load(re + n), x.im * load(im + n)});
           },
           [&](int strand, Complex x)
               CHIRPD_INLINE { put(opaque(to + strand % 4 * pitch)[strand / 4 * 4 * pitch], x); });

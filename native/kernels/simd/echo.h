@@ -1,30 +1,38 @@
 // Dechirping, for radars that sample the echo itself.
 #pragma once
 
-#include "fft.h"
-#include "unpack.h"
+#include "chirps.h"
 
 namespace chirpd {
 namespace {
 
-// Floats, with room to round up to whole vectors.
-struct Chirp {
-  CHIRPD_INLINE Complex read(ptrdiff_t n) const { return {load(re + n), load(im + n)}; }
-  CHIRPD_INLINE void write(ptrdiff_t n, Complex x) const {
-    store(re + n, x.re);
-    store(im + n, x.im);
-  }
-  float *re, *im;
-};
+// A reader of beat signals, from one of echoes.
+template <class Reader>
+class Dechirped : public Reader {
+ public:
+  Dechirped(const Reader& reader, const TransformTables& tables, int imaginaryGain,
+            std::complex<float> offset)
+      : Reader(reader),
+        re_(tables.dechirpWindow[0].data()),
+        im_(tables.dechirpWindow[1].data()),
+        gain_(imaginaryGain),
+        offset_(offset) {}
 
-void dechirp(const TransformTables& tables, Chirp chirp, float imaginaryGain, std::complex<float> offset) {
-  const std::complex<float>* window = tables.dechirpWindow.data();
-  for (int n = 0, samples = tables.samples; n < samples; n += kWidth) {
-    const Complex x = chirp.read(n);
-    chirp.write(
-        n, Complex{x.re - offset.real(), x.im * imaginaryGain - offset.imag()} * loadInterleaved(window + n));
+  CHIRPD_INLINE void seek(int loop) {
+    Reader::seek(loop);
+    re_ = opaque(re_), im_ = opaque(im_);
   }
-}
+  CHIRPD_INLINE Complex read(ptrdiff_t n) { return dechirp(Reader::read(n), n); }
+  CHIRPD_INLINE Complex dechirp(Complex x, ptrdiff_t n) const {
+    return Complex{x.re - offset_.real(), x.im * gain_ - offset_.imag()} *
+           Complex{load(re_ + n), load(im_ + n)};
+  }
+
+ private:
+  const float *re_, *im_;
+  float gain_;
+  std::complex<float> offset_;
+};
 
 // The complex multiple of the offset's spectrum that leaves the least absolute error in `cells`.
 std::complex<float> fitOffset(const TransformTables& tables, Chirp cells) {
@@ -48,24 +56,30 @@ std::complex<float> fitOffset(const TransformTables& tables, Chirp cells) {
   return {re, im};
 }
 
-// As offsetOf in src/kernels/twin-chain.ts, after the sheet's gain. All but the first two arguments are
+// As offsetOf in src/kernels/twin-chain.ts, after the gain and at the reader's scale. `mean` and `cells` are
 // scratch.
-std::complex<float> echoOffset(const TransformTables& tables, const Sheet& sheet, Chirp chirp, Chirp mean,
+template <class Reader>
+std::complex<float> echoOffset(Reader reader, const TransformTables& tables, int gain, Chirp mean,
                                Complex* cells) {
   const int samples = tables.samples;
-  for (int n = 0; n < samples; n += kWidth) chirp.write(n, Complex{}), mean.write(n, Complex{});
+  for (int n = 0; n < samples; n += kWidth) put(cells[n / kWidth], Complex{});
   for (int loop = 0; loop < tables.loops; loop++) {
-    readChirp(sheet, loop, chirp.re, chirp.im);
+    reader.seek(loop);
     const float weight = tables.dopplerMean[loop];
-    for (int n = 0; n < samples; n += kWidth) mean.write(n, mean.read(n) + chirp.read(n) * weight);
+    Complex* sum = cells;
+    for (int n = 0; n < samples; n += kWidth, sum++)
+      put(*sum, get(*sum) + reader.read(blockStart(n, samples)) * weight);
   }
+  for (int n = 0; n < samples; n += kWidth) mean.write(n, Complex{});
+  for (int n = 0; n < samples; n += kWidth) mean.write(blockStart(n, samples), get(cells[n / kWidth]));
   float re = 0, im = 0;
   for (int n = 0; n < samples; n++) {
     re += mean.re[n] * tables.rangeMean[n];
     im += mean.im[n] * tables.rangeMean[n];
   }
-  im *= sheet.imaginaryGain;
-  dechirp(tables, mean, sheet.imaginaryGain, {re, im});
+  im *= gain;
+  const Dechirped<Reader> centred(reader, tables, gain, {re, im});
+  for (int n = 0; n < samples; n += kWidth) mean.write(n, centred.dechirp(mean.read(n), n));
   for (int n = 0; n < samples; n++) put(cells[n], Complex{Floats{} + mean.re[n], Floats{} + mean.im[n]});
   fft(*tables.echoFft, cells, cells + samples);
   for (int n = 0; n < samples; n++) mean.re[n] = cells[n].re[0], mean.im[n] = cells[n].im[0];

@@ -48,7 +48,7 @@ __attribute__((noinline)) void twiddledPass(const FftPass& pass, Complex* data, 
 template <class Source>
 void firstPass(const FftPass& pass, Complex* data, Source& source) {
   if (pass.radix == 16 && pass.span == 16) return twiddledPass<16, 16>(pass, data, source);
-  if (pass.radix == 16 && pass.span == 8) return twiddledPass<16, 8>(pass, data, source);
+  if (pass.radix == 8 && pass.span == 16) return twiddledPass<8, 16>(pass, data, source);
   if (pass.radix == 8 && pass.span == 8) return twiddledPass<8, 8>(pass, data, source);
   withRadix(pass.radix, [&](auto radix) { twiddledPass<decltype(radix)::value, 0>(pass, data, source); });
 }

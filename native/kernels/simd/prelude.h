@@ -16,3 +16,8 @@
 #include <utility>
 
 #include "../kernel.h"
+
+#if defined(__aarch64__) && !defined(__clang__)
+// Scheduling ahead of register allocation lifts a butterfly's loads to its top, and then spills them.
+#pragma GCC optimize("no-schedule-insns")
+#endif

@@ -3,13 +3,15 @@
 // transposition, which makes the lanes Doppler cells; and the rest of the range FFT.
 #pragma once
 
-#include "chirps.h"
+#include "echo.h"
 
 namespace chirpd {
 namespace {
 
 struct WindowSource {
-  CHIRPD_INLINE Complex read(const Complex*, ptrdiff_t loop) { return get(from[loop]) * window[loop]; }
+  CHIRPD_INLINE Complex read(const Complex*, ptrdiff_t loop) {
+    return unfused(get(from[loop]) * window[loop]);
+  }
   const Complex* from;
   const float* window;
 };
@@ -109,23 +111,24 @@ class SheetTransform {
     const int floats = (tables_.samples / kWidth + 2) * kWidth;
     float* rows = reinterpret_cast<float*>(scratch_);
     const Chirp chirp{rows, rows + floats}, mean{rows + 2 * floats, rows + 3 * floats};
-    if (tables_.echoFft) {
+    const int gain = sheet.imaginaryGain;
+    const auto readEither = [&](auto reader) {
+      if (!tables_.echoFft) return readWith(reader, gain);
+      Complex* cells = reinterpret_cast<Complex*>(rows + 4 * floats);
       // Removing static returns takes the offset with them.
-      const std::complex<float> offset =
-          tables_.staticShares.empty()
-              ? echoOffset(tables_, sheet, chirp, mean, reinterpret_cast<Complex*>(rows + 4 * floats))
-              : 0;
-      return readWith(FloatReader(sheet, tables_, chirp, offset), 1);
-    }
-    if (PackedReader::takes(sheet, tables_.run)) return readWith(PackedReader(sheet), sheet.imaginaryGain);
-    if (PairReader::takes(sheet, tables_.run)) return readWith(PairReader(sheet), sheet.imaginaryGain);
-    return readWith(FloatReader(sheet, tables_, chirp, 0), sheet.imaginaryGain);
+      const auto offset = tables_.staticShares.empty() ? echoOffset(reader, tables_, gain, mean, cells) : 0;
+      return readWith(Dechirped(reader, tables_, gain, offset), 1);
+    };
+    if (PackedReader::takes(sheet, tables_.run)) return readEither(PackedReader(sheet));
+    if (PairReader::takes(sheet, tables_.run) && !tables_.echoFft) return readWith(PairReader(sheet), gain);
+    return readEither(FloatReader(sheet, chirp));
   }
 
   template <class Reader>
   Extremes readWith(const Reader& reader, int imaginaryGain) {
-    for (int loop = 0; loop < tables_.loops; loop++)
-      window_[loop] = tables_.dopplerWindow[loop] / Reader::kScale;
+    const float* weights = tables_.dopplerWindow.data();
+    for (int loop = 0, loops = tables_.loops; loop < loops; loop += kWidth)
+      store(window_ + loop, load(weights + loop) / Reader::kScale);
     return readChirps(tables_, imaginaryGain, reader, spectrum_);
   }
 

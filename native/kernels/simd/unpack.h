@@ -11,6 +11,14 @@ CHIRPD_INLINE inline int blockStart(int sample, int samples) {
   return std::max(0, std::min(sample, samples - kWidth));
 }
 
+// Chirps lie too far apart for the processor to guess the next one.
+constexpr int kChirpsAhead = 4;
+
+CHIRPD_INLINE inline void prefetch(const void* from, size_t bytes) {
+  _Pragma("GCC unroll 4") for (size_t i = 0; i <= bytes; i += 64)
+      __builtin_prefetch(static_cast<const char*>(from) + i);
+}
+
 // The least and greatest of many vectors.
 template <class T>
 struct Bounds {
@@ -90,6 +98,9 @@ void readChirpOf(const Sheet sheet, int loop, float* re, float* im) {
   const size_t first = sheet.first + loop * sheet.loopStride, second = sheet.second + loop * sheet.loopStride;
   if (format.swapped) std::swap(re, im);
   const auto convert = [&](auto read) CHIRPD_INLINE {
+    const size_t size = (format.complex ? 2 : 1) * sizeof(T), ahead = kChirpsAhead * sheet.loopStride;
+    prefetch(sheet.data + (first + ahead) * size, sheet.samples * size);
+    if (second != first) prefetch(sheet.data + (second + ahead) * size, sheet.samples * size);
     for (int sample = 0; sample < sheet.samples; sample += kWidth) {
       const int n = std::min(sample, sheet.samples - kWidth);
       const Complex x = read(n);

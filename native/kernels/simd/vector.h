@@ -60,6 +60,14 @@ CHIRPD_INLINE inline T opaque(T value) {
   return value;
 }
 
+// Keeps a product from fusing with the sum and difference that follow. NEON would need a copy and a negation.
+CHIRPD_INLINE inline Complex unfused(Complex x) {
+#ifdef __aarch64__
+  asm("" : "+w"(x.re), "+w"(x.im));
+#endif
+  return x;
+}
+
 // Of `count` floats, or a whole vector if there are more.
 CHIRPD_INLINE inline Floats loadSome(const float* from, size_t count) {
   if (count >= kWidth) return load(from);
@@ -81,6 +89,12 @@ template <class Vector>
 CHIRPD_INLINE inline Vector greatest(Vector a, Vector b) {
   return a > b ? a : b;
 }
+
+#ifdef __aarch64__
+// One instruction for two. They differ only on NaN, and a frame with NaN is refused.
+CHIRPD_INLINE inline Floats least(Floats a, Floats b) { return vminq_f32(a, b); }
+CHIRPD_INLINE inline Floats greatest(Floats a, Floats b) { return vmaxq_f32(a, b); }
+#endif
 
 template <class Pattern, int... Lane>
 CHIRPD_INLINE inline Floats shuffleLanes(Floats a, Floats b, std::integer_sequence<int, Lane...>) {
