@@ -58,6 +58,8 @@ export class Stage {
   ) {
     this.config = withScene(config);
     this.simulator = new Simulator(this.config);
+    // Cold code makes the first frame late, and a host sets its frame clock by that frame.
+    new Simulator(this.config).next();
     this.log = options.log;
     this.signal = AbortSignal.any([options.signal, this.finished.signal]);
     this.faults = new LinkFaults(config.faults, this.signal);
