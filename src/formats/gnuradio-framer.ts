@@ -10,6 +10,7 @@ import {
   type Received,
 } from './framer.js';
 import { decodeTagged, hasTagHeader, type TaggedMessage } from './gnuradio.js';
+import { printable } from './text.js';
 
 /** Messages compared to learn an item size other than one sample, so that a loss among them does not mislead. */
 const MESSAGES_TO_INFER = 4;
@@ -44,6 +45,8 @@ export class GnuRadioFramer implements Framer {
   private held?: Received;
   private untagged = 0;
   private otherTag?: string;
+  /** With no `frameTag`: the newest tag that stood off the start of a frame. */
+  private stray?: { key: string; at: number };
 
   constructor(
     private readonly settings: FrameSettings,
@@ -151,6 +154,7 @@ export class GnuRadioFramer implements Framer {
     if (frameTag === undefined) {
       const { bytes } = this.store;
       for (let start = Math.ceil(from / bytes) * bytes; start < end; start += bytes) starts.push(start);
+      for (const { key, offset } of tags) this.noteTag(key, offset * itemBytes);
     } else {
       const marked = tags.filter(({ key }) => key === frameTag).map((tag) => tag.offset * itemBytes);
       for (const start of new Set(marked)) if (start >= from && start < end) starts.push(start);
@@ -163,6 +167,18 @@ export class GnuRadioFramer implements Framer {
     }
     this.fill(items.subarray(this.position - from), this.position, arrival);
     this.position = end;
+  }
+
+  /** Tags a frame apart, but not where the count starts frames, show that the count cuts them wrongly. */
+  private noteTag(key: string, at: number): void {
+    const { stray, store } = this;
+    if (at % store.bytes === 0) return;
+    this.stray = { key, at };
+    if (stray?.key !== key || ![store.bytes, this.periodBytes].includes(at - stray.at)) return;
+    this.output.warn(
+      `The tag ${printable(key.slice(0, 40))} comes once a frame, but not where frames start when counted from ` +
+        "the flowgraph's first item. If it marks their start, name it in source.frameTag.",
+    );
   }
 
   private begin(start: number): void {
@@ -199,9 +215,15 @@ export class GnuRadioFramer implements Framer {
       this.release();
       return;
     }
+    const { rx, sampleRate, chirpInterval } = this.settings.radar;
+    const period = distance / this.sampleBytes / rx.length / sampleRate;
+    const idle =
+      distance > bytes && period >= this.chirps * chirpInterval
+        ? `, or, if the rest is idle time, set radar.frameInterval to ${period}`
+        : '';
     const reason =
       `the tag ${this.options.frameTag} marks frames of ${distance / this.sampleBytes} samples, but the configuration says ` +
-      `${configuredShape(this.settings)}, which is ${bytes / this.sampleBytes}. Make \`radar\` and \`samples\` match the flowgraph`;
+      `${configuredShape(this.settings)}, which is ${bytes / this.sampleBytes}. Make \`radar\` and \`samples\` match the flowgraph${idle}`;
     if (this.discard()) this.output.misshapen(reason, this.number);
     // One missing tag is no reason to doubt the shape; two odd distances in a row are.
     else if (distance % (this.spacing ?? bytes) === 0)

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createFramer, IDLE_TIME } from '../../src/formats/framings.js';
 import { decodeTagged, encodeTagged } from '../../src/formats/gnuradio.js';
-import { bufferWork, collector, cut, hex, linkConfig, randomBytes } from '../support/links.js';
+import { bufferWork, collector, cut, hex, linkConfig, randomBytes, TINY_RADAR } from '../support/links.js';
 
 const HEADER = 'F05F01 E803000000000000 0100000000000000 EA03000000000000 020005 6368697270';
 const ITEMS = 'CAFEF00D';
@@ -31,13 +31,16 @@ describe('the tag header', () => {
 const FRAME = 512;
 const ITEM = 4;
 
-function read(messages, options = { frameTag: 'frame' }) {
-  const config = linkConfig({
-    type: 'zeromq',
-    endpoint: 'tcp://127.0.0.1:1',
-    framing: 'gnuradio',
-    ...options,
-  });
+function read(messages, options = { frameTag: 'frame' }, rest = {}) {
+  const config = linkConfig(
+    {
+      type: 'zeromq',
+      endpoint: 'tcp://127.0.0.1:1',
+      framing: 'gnuradio',
+      ...options,
+    },
+    rest,
+  );
   const { got, sink } = collector();
   const framer = createFramer(config, config.source, sink);
   let held = 0;
@@ -165,6 +168,23 @@ test.each([256, 1024])('tags %i bytes apart show another shape, and give no fram
   expect(got.misshapen[0]).toContain(
     `frames of ${period / ITEM} samples, but the configuration says 4 chirps × 2 RX × 16 samples`,
   );
+});
+
+test('the frameInterval that the error suggests makes the surplus idle time', () => {
+  const messages = flowgraph(STREAM, [100], { period: 10 * FRAME });
+  const readWith = (frameInterval) =>
+    read(messages, { frameTag: 'frame' }, { radar: { ...TINY_RADAR, chirpInterval: 2e-6, frameInterval } });
+  const got = readWith(Number(/frameInterval to (\S+)$/.exec(readWith(0.02).misshapen[0])[1]));
+  expect(got.frames.map(({ data }) => data)).toEqual([0, 10, 20].map((n) => frameAt(n * FRAME)));
+});
+
+test.each([
+  [400, FRAME, true],
+  [0, FRAME, false],
+  [0, FRAME / 4, false],
+])('with no frameTag, tags from byte %i on, %i apart, give a warning: %s', (lead, period, warned) => {
+  const { warnings } = read(flowgraph(STREAM, [100], { lead, period }), {});
+  expect(warnings.some((warning) => warning.includes('source.frameTag'))).toBe(warned);
 });
 
 test('a wrong frameTag names the tag that does come', () => {
