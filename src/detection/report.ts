@@ -3,11 +3,8 @@ import { transformCovariance } from '../math/matrix.js';
 import type { Coverage, Detection, DetectionFlag } from '../model/detections.js';
 import { DEGREE, isOrigin, type Mount, mountRotation } from '../model/geometry.js';
 import type { Wave } from './direction-finder.js';
-import type { VirtualArray } from './virtual-array.js';
+import { UNSEEN_AZIMUTH, UNSEEN_ELEVATION, type VirtualArray } from './virtual-array.js';
 
-/** Degrees² for an angle that the array cannot measure: about the spread of a patch antenna's beam. */
-const UNSEEN_AZIMUTH = 30 ** 2;
-const UNSEEN_ELEVATION = 10 ** 2;
 /** A fit that leaves more of the power than this unexplained is flagged. */
 const POOR_FIT = 0.03;
 

@@ -12,6 +12,9 @@ const LEAST_VARIANCE = 0.005 ** 2;
 /** Degrees² of an angle spread evenly over ±90°. */
 const GREATEST_VARIANCE = 180 ** 2 / 12;
 
+/** Degrees² for an angle that the array cannot measure: about the spread of a patch antenna's beam. */
+export const UNSEEN_AZIMUTH = 30 ** 2;
+export const UNSEEN_ELEVATION = 10 ** 2;
 /** Radians across the array by which a wavefront may bend and still be taken for a plane. */
 const LEAST_BEND = 0.02;
 
@@ -149,10 +152,12 @@ export class VirtualArray {
     azAz = information * (azAz - meanAz * meanAz) + endfire * extent[1];
     elEl = information * (elEl - meanEl * meanEl) + endfire * extent[2];
     azEl = information * (azEl - meanAz * meanEl);
-    const both = this.hasAzimuth && this.hasElevation;
-    wave.correlation = both && azAz * elEl > azEl * azEl ? -azEl / Math.sqrt(azAz * elEl) : 0;
-    wave.azimuthVariance = limited(both ? azAz - (azEl * azEl) / elEl : azAz);
-    wave.elevationVariance = limited(both ? elEl - (azEl * azEl) / azAz : elEl);
+    // An angle that is not measured is known by its spread alone. On a slanted line that spoils the other too.
+    if (!this.hasAzimuth) azAz = (azEl * azEl) / elEl + 1 / (UNSEEN_AZIMUTH * DEGREE ** 2);
+    if (!this.hasElevation) elEl = (azEl * azEl) / azAz + 1 / (UNSEEN_ELEVATION * DEGREE ** 2);
+    wave.correlation = azAz * elEl > azEl * azEl ? -azEl / Math.sqrt(azAz * elEl) : 0;
+    wave.azimuthVariance = limited(azAz - (azEl * azEl) / elEl);
+    wave.elevationVariance = limited(elEl - (azEl * azEl) / azAz);
   }
 }
 

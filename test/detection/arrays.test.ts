@@ -88,3 +88,24 @@ test('an array with more lobes than can be weighed says so, and is not confident
   expect(result.overStated.azimuth).toBeLessThan(1.5);
   expect(result.overStated.elevation).toBeLessThan(1.5);
 });
+
+test.each([
+  ['azimuth', [0, D, -D], 10],
+  ['elevation', [0, 0.3 * D, D], 30],
+])("a slanted pair's %s has the unmeasured angle's spread in its variance", (measured, second, spread) => {
+  const bench = short({ tx: single, rx: [[0, 0, 0], second.map((metres) => 0.7 * metres)] });
+  const unmeasured = measured === 'azimuth' ? 'elevation' : 'azimuth';
+  const place = (target) => ({
+    ...target,
+    [measured]: bench.random.uniform(-25, 25),
+    [unmeasured]: spread * bench.random.gaussian(),
+  });
+  const result = survey(bench, 20, () =>
+    scatter(bench, [35, 40])
+      .map((target) => place(target))
+      .filter(({ azimuth }) => Math.abs(azimuth) < 85),
+  );
+  expect(bench.detector.coverage[unmeasured]).toBeNull();
+  expect(result.overBound[measured]).toBeGreaterThan(3);
+  expectHonest(result);
+});
