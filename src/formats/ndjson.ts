@@ -2,15 +2,18 @@ import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { codeOf, ConfigError } from '../model/errors.js';
+import { MESSAGE_TYPES } from '../model/messages.js';
 import { encodingOf, unreadable } from './text.js';
 
 const MAX_LINE_LENGTH = 64 * 2 ** 20;
 
-/** `place` is file:line. `message` is undefined where the line is not a JSON object. */
+/** `place` is file:line. `message` is undefined where the line is no chirpd message. */
 export interface MessageLine {
   place: string;
   message: Record<string, unknown> | undefined;
 }
+
+export const NO_MESSAGE = `expected one whole JSON message on the line, its type one of ${MESSAGE_TYPES.join(', ')}.`;
 
 type Chunks = AsyncIterable<Buffer>;
 
@@ -52,9 +55,10 @@ async function* linesOf(input: Chunks): AsyncGenerator<string> {
   yield rest;
 }
 
-function objectIn(line: string): MessageLine['message'] {
+function messageIn(line: string): MessageLine['message'] {
   try {
-    return line.startsWith('{') ? (JSON.parse(line) as MessageLine['message']) : undefined;
+    const message = JSON.parse(line) as Record<string, unknown>;
+    return MESSAGE_TYPES.some((type) => type === message.type) ? message : undefined;
   } catch {
     return undefined;
   }
@@ -72,7 +76,7 @@ export async function* readMessages(what: string, path: string): AsyncGenerator<
       number++;
       const text = line.trim();
       // Ctrl-Z is the end-of-file mark of DOS tools.
-      if (text !== '' && text !== '\x1a') yield { place: `${name}:${number}`, message: objectIn(text) };
+      if (text !== '' && text !== '\x1a') yield { place: `${name}:${number}`, message: messageIn(text) };
     }
   } catch (error) {
     const cut = codeOf(error) === 'Z_BUF_ERROR';

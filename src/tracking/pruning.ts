@@ -2,7 +2,7 @@ import { FIRST_CHANCE } from './birth.js';
 import type { Branch, Tree } from './tree.js';
 
 /** Over all trees. */
-export const MAX_TOTAL_BRANCHES = 6000;
+const MAX_TOTAL_BRANCHES = 6000;
 
 /** The least probability of a track's alternative: this for each track held, between the two limits. */
 const FLOOR_PER_TRACK = 2e-4;

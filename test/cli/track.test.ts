@@ -80,6 +80,7 @@ test('score pairs live files by time, though their frame numbers and clocks diff
 
 test.each([
   [['track', lines(truth)], /no detections message/],
+  [['score', lines(tracks), lines(truth).replace('truth', 'Truth')], /:1: .* its type one of/],
   [['track', gzipSync(detections).subarray(0, 200)], /cut short/],
   [['score', lines(truth), lines(tracks)], /Name the tracks first/],
   [['score', lines([...tracks, ...tracks]), lines(truth)], /:21: frame 0 follows frame 19/],

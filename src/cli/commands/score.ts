@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { readMessages } from '../../formats/ndjson.js';
+import { NO_MESSAGE, readMessages } from '../../formats/ndjson.js';
 import { ConfigError } from '../../model/errors.js';
 import { stderrLog } from '../../service/log.js';
 import { Scorer, type Located } from '../../simulation/scoring.js';
@@ -8,7 +8,7 @@ import { print } from '../terminal.js';
 
 /** s after which tracks no longer stand for the present, and by which two clocks may differ on one frame. */
 const MAX_AGE = 1;
-const MAX_SKEW = 0.05;
+const MAX_SKEW = 0.5;
 /** s. Any later time is Unix time. */
 const LEAST_UNIX_TIME = 1e9;
 
@@ -43,7 +43,7 @@ async function* snapshots(path: string, type: 'tracks' | 'truth'): AsyncGenerato
   const field = type === 'truth' ? 'targets' : 'tracks';
   let found = false;
   for await (const { place, message } of readMessages(`the ${type}`, path)) {
-    if (!message) throw new ConfigError(`${place}: expected one whole JSON message on the line.`);
+    if (!message) throw new ConfigError(`${place}: ${NO_MESSAGE}`);
     if (message.type !== type) continue;
     const { frame, time, [field]: list } = message;
     if (typeof frame !== 'number' || typeof time !== 'number') {

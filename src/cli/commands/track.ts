@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadConfig, readSettings } from '../../config/load.js';
 import { parseDetections } from '../../formats/detections.js';
-import { readMessages } from '../../formats/ndjson.js';
+import { NO_MESSAGE, readMessages } from '../../formats/ndjson.js';
 import { printable } from '../../formats/text.js';
 import type { DetectionsMessage } from '../../model/detections.js';
 import { ConfigError, messageOf } from '../../model/errors.js';
@@ -24,10 +24,10 @@ async function track(path: string, options: { config?: string; set?: string[] })
   process.stdout.on('error', () => (unread = true));
 
   for await (const { place, message } of readMessages('the detections', path)) {
-    if (typeof message?.type === 'string' && message.type !== 'detections') continue;
+    if (message && message.type !== 'detections') continue;
     let detections: DetectionsMessage;
     try {
-      if (!message) throw new TypeError('expected one whole JSON message on the line.');
+      if (!message) throw new TypeError(NO_MESSAGE);
       detections = parseDetections(message);
     } catch (error) {
       firstProblem ||= printable(`${place}: ${messageOf(error)}`);
