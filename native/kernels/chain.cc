@@ -70,7 +70,7 @@ void Chain::cutPatches() {
   if (result_.patches.size() < size * result_.peaks.size())
     result_.patches.resize(size * result_.peaks.size());
   const auto wrap = [](int cell, int length) { return (cell % length + length) % length; };
-  team_.share(result_.peaks.size(), [&](int index, int) {
+  const auto cut = [&](size_t index) {
     const Peak& peak = result_.peaks[index];
     const auto next = [](int cell, int length) { return cell + 1 < length ? cell + 1 : 0; };
     const int firstDoppler = wrap(peak.doppler - plan_.patchDoppler, plan_.loops);
@@ -82,6 +82,10 @@ void Chain::cutPatches() {
         cube_.read(range, doppler, out);
       }
     }
+  };
+  const size_t count = result_.peaks.size(), inTask = kCellsInTask / size + 1;
+  team_.share((count + inTask - 1) / inTask, [&](size_t task, int) {
+    for (size_t index = task * inTask; index < std::min(count, (task + 1) * inTask); index++) cut(index);
   });
 }
 

@@ -61,7 +61,7 @@ bool Cube::sumPower(const PowerMap& map) {
     job.map = {unfolded_.data() + kOverrun, tables_.loopBlocks * kernel_.width, plan_.loops, 0};
   }
   std::atomic<bool> finite{true};
-  const int parts = team_.size();
+  const int parts = static_cast<int>(std::clamp<size_t>(plan_.sheetSize() / kCellsInTask, 1, team_.size()));
   team_.share(parts, [&](int part, int) {
     if (!kernel_.merge(job, samples * part / parts, samples * (part + 1) / parts)) finite = false;
   });

@@ -57,11 +57,11 @@ PeakFinder::PeakFinder(const ChainPlan& plan, const Kernel& kernel, Team& team)
 const std::vector<Peak>& PeakFinder::find(const PowerMap& map, float floor) {
   const PowerMap& training = alteredCells_.empty() ? map : altered_.map;
   prepareTraining(map, training);
-  constexpr int kRowsInTask = 16;
+  const int rowsInTask = std::max(kPooledRows, kCellsInTask / plan_.loops);
   const int rows = std::max(0, plan_.lastCell + 1 - plan_.firstCell);
-  team_.share((rows + kRowsInTask - 1) / kRowsInTask, [&](int task, int member) {
-    const int end = plan_.firstCell + std::min(rows, (task + 1) * kRowsInTask);
-    for (int range = plan_.firstCell + task * kRowsInTask, count; range < end; range += count) {
+  team_.share((rows + rowsInTask - 1) / rowsInTask, [&](int task, int member) {
+    const int end = plan_.firstCell + std::min(rows, (task + 1) * rowsInTask);
+    for (int range = plan_.firstCell + task * rowsInTask, count; range < end; range += count) {
       count = range + kPooledRows <= end && trainAlike(range, range + kPooledRows - 1) ? kPooledRows : 1;
       searchRows(map, training, range, count, floor, workspaces_[member]);
     }

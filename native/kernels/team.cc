@@ -34,11 +34,12 @@ void Team::stop() {
 }
 
 void Team::share(int count, const void* context, Call call) {
-  if (helpers_.empty()) {
+  if (helpers_.empty() || count < 2) {
     for (int index = 0; index < count; index++) call(context, index, 0);
     return;
   }
-  count_ = count;
+  front_ = 0;
+  back_ = count;
   context_ = context;
   call_ = call;
   unfinished_ = count;
@@ -55,7 +56,8 @@ void Team::work(int member) {
   for (int left = unclaimed_; left > 0;) {
     if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
     // The claim keeps share() from returning, so the fields stay as they are.
-    call_(context_, count_ - left, member);
+    // Working from both ends gives a thread the same tasks in each frame, and so the same memory.
+    call_(context_, member % 2 ? --back_ : front_++, member);
     unfinished_--;
     left = unclaimed_;
   }

@@ -8,6 +8,9 @@
 
 namespace chirpd {
 
+// Work on fewer cells of a map than this costs more to hand to another core than to do.
+constexpr int kCellsInTask = 1 << 15;
+
 // The caller and some helper threads, sharing out numbered tasks. A helper that wakes late only finds less to
 // do.
 class Team {
@@ -37,8 +40,7 @@ class Team {
   std::mutex mutex_;
   std::condition_variable wake_;
   std::atomic<bool> stopping_{false};
-  std::atomic<int> unclaimed_{0}, unfinished_{0}, sleepers_{0};
-  int count_ = 0;
+  std::atomic<int> unclaimed_{0}, unfinished_{0}, sleepers_{0}, front_{0}, back_{0};
   const void* context_ = nullptr;
   Call call_ = nullptr;
 };

@@ -1,7 +1,7 @@
 /** The benchmarks that run the built command in a process of its own. */
 import { spawn, spawnSync } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, linkSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -29,35 +29,61 @@ function scratchFile(name: string, content: string): string {
 const configFile = (settings: Tree = {}): string =>
   scratchFile('radar.json', JSON.stringify({ ...settingsOf(REFERENCE), ...settings }));
 
-export function wholeProcess(): void {
-  const [frames, config, lengths] = [framesOf(REFERENCE, 8), configFile(), [250, 1000]];
-  const peer = loadFftw()?.createPeer(planOf(REFERENCE));
-  const files = lengths.map((length) => {
-    const file = scratchFile('frames.bin', '');
-    for (let i = 0; i < length; i++) appendFileSync(file, frames[i % frames.length]);
-    return file;
-  });
-  const chirpd = (file: string): number => {
-    const { stderr } = spawnSync(process.execPath, [CHIRPD, 'process', file, '--config', config], {
+/** Gives the seconds from the first frame of a capture to its last. */
+type Contender = (pieces: string[]) => number;
+
+function processor(threads: number): Contender {
+  const config = configFile({ detection: { threads } });
+  return ([file]) => {
+    const { stderr, status } = spawnSync(process.execPath, [CHIRPD, 'process', file, '--config', config], {
       stdio: ['ignore', 'ignore', 'pipe'],
       encoding: 'utf8',
     });
+    if (status !== 0) throw new Error(stderr);
     return (JSON.parse(stderr.trim().split('\n').at(-1) ?? '') as { seconds: number }).seconds;
   };
-  const contenders = peer ? [chirpd, (file: string) => peer.runFile(file)] : [chirpd];
-  const rounds = Array.from({ length: 5 }, () => contenders.map((contender) => files.map(contender)));
-  const figures = contenders.map((_, i) => {
-    const [short, long] = files.map((_, k) => median(rounds.map((round) => round[i][k])));
-    return [long / lengths[1], (long - short) / (lengths[1] - lengths[0])];
+}
+
+/** V8 compiles the hot code during the first frames, so the time after them is shown too. */
+function showRace(title: string, names: string[], contenders: Contender[]): void {
+  const [frames, inPiece, pieces] = [framesOf(REFERENCE, 8), 500, [2, 10]];
+  const piece = scratchFile('frames', '');
+  for (let i = 0; i < inPiece; i++) appendFileSync(piece, frames[i % frames.length]);
+  // Links to one file, named as TI's tools name the pieces of a capture.
+  const captures = pieces.map((length) => Array.from({ length }, (_, i) => `${piece}${length}_Raw_${i}.bin`));
+  for (const path of captures.flat()) linkSync(piece, path);
+  const rounds = Array.from({ length: 3 }, () => contenders.map((contender) => captures.map(contender)));
+  const [first, rest] = [pieces[0] * inPiece, (pieces[1] - pieces[0]) * inPiece];
+  const [ours, theirs] = contenders.map((_, i) => {
+    const [short, long] = captures.map((_, k) => median(rounds.map((round) => round[i][k])));
+    return [short / first, (long - short) / rest];
   });
-  show('A frame from a file', [
-    ['', `over ${lengths[1]} frames`, `after the first ${lengths[0]}`],
-    ...figures.map((row, i) => [
-      ['chirpd process, all of it', 'FFTW, read and transform'][i],
-      ...row.map(micros),
-    ]),
-    ...(peer ? [['speed over FFTW', ...figures[0].map((time, k) => times(figures[1][k] / time))]] : []),
-  ]);
+  const rows = [
+    ours.map(micros),
+    ...(theirs ? [theirs.map(micros), theirs.map((time, k) => times(time / ours[k]))] : []),
+  ];
+  show(title, [['', `first ${first} frames`, `next ${rest}`], ...rows.map((row, i) => [names[i], ...row])]);
+}
+
+export function wholeProcess(): void {
+  const peer = loadFftw()?.createPeer(planOf(REFERENCE));
+  const contenders = [
+    processor(1),
+    ...(peer ? [(pieces: string[]) => pieces.reduce((sum, file) => sum + peer.runFile(file), 0)] : []),
+  ];
+  showRace(
+    'A frame from a file',
+    ['chirpd process, all of it', 'FFTW, read and transform', 'speed over FFTW'],
+    contenders,
+  );
+}
+
+export function threadedProcess(): void {
+  showRace(
+    'chirpd process on two cores',
+    ['threads: 2', 'threads: 1', 'throughput'],
+    [processor(2), processor(1)],
+  );
 }
 
 /** `chirpd run`, fed the reference frames over loopback TCP. */
@@ -134,12 +160,15 @@ class Rig {
 
 export const live = (): Promise<void> =>
   Rig.with(async (rig) => {
-    await rig.saturate(2000, 1);
+    await rig.saturate(2000, 2);
     const full = await rig.saturate(2000, 3);
     // Alone in the service, a frame never waits: its latency is its processing time.
-    await rig.nextStatus();
-    const [, { latency }] = await Promise.all([rig.saturate(1500, 1), rig.nextStatus()]);
-    const [first, start, count] = [rig.sent.length, performance.now(), 5000];
+    let latency: StatusMessage['latency'] = null;
+    for (let seconds = 0; seconds < 2; seconds++) {
+      for (const before = rig.status; rig.status === before;) await rig.saturate(1, 1);
+      latency = rig.status?.latency ?? null;
+    }
+    const [first, start, count] = [rig.sent.length, performance.now(), 3000];
     for (let i = 0; i < count; i++) {
       const wait = start + 2e3 * full * i - performance.now();
       if (wait > 0) await sleep(wait);

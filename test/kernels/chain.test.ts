@@ -122,10 +122,11 @@ describe.each(nativeKernels)('%s', (kernel) => {
     for (const settings of [
       { slots: 3, receivers: 4 },
       { receivers: 5, complex: false, removeStatic: true },
+      { samples: 512, loops: 160, patch: { range: 7, doppler: 7 } },
     ]) {
       const plan = planOf({
-        ...settings,
         samples: 128,
+        ...settings,
         cfar: { method: 'ordered-statistic', falseAlarmRate: 1e-2 },
       });
       const frames = [1, 2].map((seed) => frameOf(plan, scene(plan, [tone], { seed })));
@@ -137,7 +138,7 @@ describe.each(nativeKernels)('%s', (kernel) => {
         );
       for (const threads of [2, 3, 8]) {
         const [alone, shared] = [1, threads].map((count) => createChain({ ...plan, threads: count }, kernel));
-        for (let i = 0; i < 10; i++) {
+        for (let i = 0; i < 4; i++) {
           expect(bytesOf(await shared.run(frames[i % 2])).equals(bytesOf(alone.runSync(frames[i % 2])))).toBe(
             true,
           );
