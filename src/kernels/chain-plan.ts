@@ -92,7 +92,7 @@ export function rangeCellsOf({ samples, complex }: Pick<ChainPlan, 'samples' | '
 /** One frame at a time. */
 export interface Chain {
   readonly kernel: KernelName;
-  /** Off the event loop, when native. `frame` must stay unchanged until this settles. */
+  /** Off the event loop, when native. `frame` must be neither changed nor transferred until this settles. */
   run(frame: Uint8Array): Promise<ChainOutput>;
   runSync(frame: Uint8Array): ChainOutput;
 }
