@@ -2,7 +2,7 @@ import type { RadarProfile } from '../model/radar.js';
 import { datatypeOf, describeShape, frameBytes, frameShape, type SampleLayout } from '../model/samples.js';
 import type { Problem } from './tree.js';
 
-export const MAX_FRAME_BYTES = 256 * 2 ** 20;
+const MAX_FRAME_BYTES = 256 * 2 ** 20;
 const MAX_FRAME_SAMPLES = 2 ** 26;
 const MAX_CHANNELS = 1024;
 /** Timings copied from a data sheet are rounded. */

@@ -4,7 +4,7 @@ import { DATATYPE_PATTERN, type FrameShape, type SampleLayout } from '../model/s
 import { malformed, shown } from './malformed.js';
 
 /** Readers accept any version with the same first number. */
-export const EXTENSION_VERSION = '1.0.0';
+const EXTENSION_VERSION = '1.0.0';
 export const SIGMF_SUFFIX = /\.sigmf(-meta|-data)?$/i;
 
 /** All that bears on the results, and all that a recording may set. */

@@ -13,7 +13,7 @@ export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be'
  * Text as editors save it, with LF line ends and no byte-order mark. Bytes of a legacy code page become
  * U+FFFD: harmless in a comment, and for the caller to refuse in a value.
  */
-export function decodeText(bytes: Uint8Array): string {
+function decodeText(bytes: Uint8Array): string {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   // Ctrl-Z is the end-of-file mark of DOS tools.
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r+\n|\r/g, '\n');

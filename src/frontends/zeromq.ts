@@ -19,7 +19,7 @@ const MIB = 2 ** 20;
 const SENDERS = { sub: 'PUB', pull: 'PUSH', req: 'REP' };
 
 /** ZeroMQ drops a peer that announces a larger message, before it allocates any of it. */
-export function maxMessageBytes(frame: number): number {
+function maxMessageBytes(frame: number): number {
   return Math.max(64 * MIB, 2 * frame);
 }
 

@@ -66,7 +66,7 @@ export function allocateLike(like: FloatArray, count: number): FloatArray {
   return like instanceof Float32Array ? new Float32Array(2 * count) : new Float64Array(2 * count);
 }
 
-export const complexNumber: Check<Complex> = (name, value) => {
+const complexNumber: Check<Complex> = (name, value) => {
   if (isList(value)) return listOf(name, value, finite, 2) as Complex;
   if (isRecord(value)) return [finite(`${name}.re`, value.re), finite(`${name}.im`, value.im)];
   return [finite(name, value), 0];

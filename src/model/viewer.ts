@@ -16,3 +16,18 @@ export interface MapsMessage {
   rangeDoppler: HeatMap;
   rangeAngle: HeatMap;
 }
+
+/** A plot's area, in pixels. */
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+/** The values at the left and right, or the bottom and top, of a box. */
+export interface Axis {
+  label: string;
+  from: number;
+  to: number;
+}

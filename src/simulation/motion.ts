@@ -6,7 +6,7 @@ export interface Motion {
   velocity: Vector3;
 }
 
-export const AT_REST: Vector3 = [0, 0, 0];
+const AT_REST: Vector3 = [0, 0, 0];
 
 export const eachAxis = (value: (axis: number) => number): Vector3 => [value(0), value(1), value(2)];
 

@@ -62,7 +62,9 @@ describe.skipIf(lacksProgram('chromium'))('the viewer in Chromium', () => {
   });
 
   test('choosing a hypothesis shows its branches', async () => {
-    const { url } = await serve({ detection: { falseAlarmRate: 2e-3 } }, ['--print']);
+    // Faint targets in clutter leave the tracker in doubt; a clear scene has one hypothesis.
+    const targets = [6, 9, 12, 15, 18].map((range) => ({ range, snr: 14 }));
+    const { url } = await serve({ scene: { targets }, detection: { falseAlarmRate: 1e-2 } });
     const { page } = await open(url);
     const second = page.locator('#hypotheses button').nth(1);
     await until(async () => {

@@ -13,7 +13,9 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-const FOLDERS = ['../../../viewer/', '../../../dist/outputs/page/'].map((path) => new URL(path, import.meta.url));
+const FOLDERS = ['../../../viewer/', '../../../dist/outputs/page/'].map(
+  (path) => new URL(path, import.meta.url),
+);
 
 /** The viewer's files by their URL paths. A request is only ever looked up here, never on the disk. */
 export async function readViewerFiles(): Promise<Map<string, Resource>> {

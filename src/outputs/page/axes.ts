@@ -1,20 +1,7 @@
+import type { Axis, Box } from '../../model/viewer.js';
+
 export const DIM = '#93a1b5';
 export const GRID = '#2a3443';
-
-/** CSS pixels. */
-export interface Box {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
-/** The values at the left and right, or the bottom and top, of a box. */
-export interface Axis {
-  label: string;
-  from: number;
-  to: number;
-}
 
 /** Clears the canvas, matches it to the screen's pixels, and gives the box inside the axes' margins. */
 export function beginPlot(canvas: HTMLCanvasElement, right: number): [CanvasRenderingContext2D, Box] {

@@ -1,23 +1,10 @@
+import type { Axis, Box } from '../../model/viewer.js';
 import { INK, type Canvas, type Colour } from './canvas.js';
 import type { Point } from './font.js';
 
 const GRID: Colour = [226, 230, 236];
 /** Pixels between ticks, roughly. */
 const TICK_SPACING = 70;
-
-export interface Box {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
-/** The values at the left and right, or at the bottom and top. */
-export interface Axis {
-  label: string;
-  from: number;
-  to: number;
-}
 
 /** Round values within an axis. */
 export function ticksOf({ from, to }: Axis, pixels: number): number[] {

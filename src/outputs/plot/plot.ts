@@ -5,7 +5,7 @@ import type { Message } from '../../model/messages.js';
 import type { Maps, Output } from '../output.js';
 import { Canvas } from './canvas.js';
 import type { Point } from './font.js';
-import type { Box } from './panel.js';
+import type { Box } from '../../model/viewer.js';
 import { drawPowerMap } from './power-map.js';
 import { TopView } from './top-view.js';
 

@@ -2,7 +2,8 @@ import type { PowerMap } from '../../model/detections.js';
 import { heatMap } from '../http/heat-map.js';
 import { WHITE, type Canvas, type Colour } from './canvas.js';
 import type { Point } from './font.js';
-import { Panel, ticksOf, type Box } from './panel.js';
+import type { Box } from '../../model/viewer.js';
+import { Panel, ticksOf } from './panel.js';
 
 /** Lightness rises all the way, so that the order of levels survives print and colour blindness. */
 const STOPS: Colour[] = [

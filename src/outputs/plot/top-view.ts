@@ -2,7 +2,8 @@ import { DEGREE, type Mount, type Vector3 } from '../../model/geometry.js';
 import type { Message } from '../../model/messages.js';
 import { INK, WHITE, type Canvas, type Colour } from './canvas.js';
 import type { Point } from './font.js';
-import { Panel, type Box } from './panel.js';
+import type { Box } from '../../model/viewer.js';
+import { Panel } from './panel.js';
 
 /** Of detections, and of track positions. Beyond it, every second one is kept, then every fourth. */
 const MAX_POINTS = 20_000;
