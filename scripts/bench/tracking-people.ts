@@ -5,7 +5,7 @@ import { createDetector, createSimulator } from '../../src/service/embed.js';
 import type { SceneFrame } from './tracking-scenes.js';
 
 /** An Infineon BGT60TR13C: 0.33 m cells to 10.5 m, three receivers in an L, 12-bit real samples. */
-const BGT60 = {
+export const BGT60 = {
   radar: {
     startFrequency: 61.02e9,
     slope: 14.2e12,
@@ -29,13 +29,15 @@ const ROOM = {
   leakage: { snr: 62, flicker: 0.05 },
   clutter: { count: 8, snr: [35, 50] },
 } satisfies ConfigInput['scene'];
-const SECONDS = 6;
+export const SECONDS = 6;
 
 /** Each walker's path, as x and y of each corner. Where there are two, they are 1.5 m apart. */
 export const WALKS = {
   away: [[2, -0.5, 8, 1]],
+  toward: [[7, 1.5, 1.5, -0.5]],
   across: [[4, -3, 4.5, 3]],
   'there and back': [[2, 0, 5.5, 1, 2, 0.5]],
+  turning: [[2, -2, 5, -1, 3, 2]],
   'two in file': [
     [2, 0, 7, 0],
     [3.5, 0, 8.5, 0],
@@ -47,6 +49,10 @@ export const WALKS = {
   'two abreast': [
     [2, -0.75, 6, -0.75],
     [2, 0.75, 6, 0.75],
+  ],
+  'two abreast, toward': [
+    [6, -0.75, 2, -0.75],
+    [6, 0.75, 2, 0.75],
   ],
   nobody: [],
 };

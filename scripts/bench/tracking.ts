@@ -1,4 +1,4 @@
-// The tracker's quality, speed and memory: npm run bench:tracking [-- quality people speed scale knot memory]
+// The tracker's quality, speed and memory: npm run bench:tracking [-- parts, as listed at the end]
 import { trackingSchema } from '../../src/config/schema/tracking.js';
 import { Random } from '../../src/math/random.js';
 import type { DetectionsMessage } from '../../src/model/detections.js';
@@ -6,6 +6,7 @@ import type { Vector3 } from '../../src/model/geometry.js';
 import type { TrackingSettings } from '../../src/model/tracks.js';
 import { Scorer } from '../../src/simulation/scoring.js';
 import { Tracker } from '../../src/tracking/tracker.js';
+import { gaitRoom } from './tracking-gait.js';
 import { room, WALKS } from './tracking-people.js';
 import { crowd, detect, INTERVAL, KINDS, knot, scene, type Kind } from './tracking-scenes.js';
 
@@ -66,14 +67,14 @@ function quality(): void {
 }
 
 /** The share of frames with just one confirmed track for each walker, within 1 m. */
-function people(): void {
+function people(model: typeof gaitRoom, jumps = {}): void {
   const seeds = [1, 2, 3, 4, 5];
   const scorer = new Scorer(1);
   for (const [walk, paths] of Object.entries(WALKS)) {
     const shares = [28, 35, 42].map((snr) => {
       const right = seeds.flatMap((seed) => {
         const tracker = trackerFor({});
-        return room(paths, { seed, snr }).map(({ detections, targets }) => {
+        return model(paths, { seed, snr, ...jumps }).map(({ detections, targets }) => {
           const tracks = tracker
             .update(detections)
             .tracks.tracks.filter(({ status }) => status === 'confirmed');
@@ -133,7 +134,17 @@ function memory(): void {
   report(`Heap over a million frames, MB: ${figures} (target: flat)`, Math.max(...heap) - heap[0] < 2);
 }
 
-const parts = { quality, people, speed, scale, knot: throughOnePoint, memory };
+const parts = {
+  quality,
+  people: () => people(room),
+  gait: () => people(gaitRoom),
+  'part-jumps': () => people(gaitRoom, { partJump: 10 }),
+  'body-jumps': () => people(gaitRoom, { bodyJump: 10 }),
+  speed,
+  scale,
+  knot: throughOnePoint,
+  memory,
+};
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`There is no part ${unknown}. Choose from ${Object.keys(parts).join(', ')}.`);

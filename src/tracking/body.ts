@@ -1,5 +1,6 @@
 import { DEGREE } from '../math/constants.js';
-import { AZIMUTH, RANGE, RATE, wrap, wrapAngle, type Plot } from './plot.js';
+import { AZIMUTH, powerOf, RANGE, RATE, wrap, type Plot } from './plot.js';
+import type { Row } from './row.js';
 import type { Tree } from './tree.js';
 
 /** By axis: the deviation of a person's returns about the centre, in m, m, m and m/s. */
@@ -12,24 +13,20 @@ const REVERSAL_COST = 6;
 const LIMB_SPEED = 1;
 /** By axis: a part's weight is its power to this exponent. Strong returns blend two walkers' azimuths most. */
 const LOUDNESS = [0.5, 0.2, 0.5, 0.5];
-/** By axis, and for the drift in azimuth: the share of an error that a frame corrects. */
+/** By axis: the share of an error that a frame corrects. */
 const GAIN = [0.4, 0.3, 0.3, 0.4];
-const DRIFT_GAIN = 0.02;
-const DRIFT_KEPT = 0.95;
-/** Frames over which power is averaged, and returns over which width is. */
+/** Frames over which power is averaged, and the number of returns. */
 const POWER_MEMORY = 5;
-const WIDTH_MEMORY = 30;
-/** m across the beam. A return with a greater error says little of the width. */
-const VAGUE = 0.5;
+const RETURNS_MEMORY = 10;
+/** The azimuth term of a distance at which a part counts half toward the centre. */
+const OUTLYING = 9;
 
 type Measured = Record<'value' | 'variance', ArrayLike<number>>;
 
-const powerOf = ({ snr }: Plot): number => 10 ** (snr / 10);
-
 /** The variance of a body's returns on one axis, before the radar's own errors. */
-export function extent(axis: number, range: number): number {
+export function extent(axis: number, range: number, jump = GLINT * GLINT): number {
   const size = SIZE[axis] * SIZE[axis];
-  return axis === RANGE || axis === RATE ? size : size / (range * range) + GLINT * GLINT;
+  return axis === RANGE || axis === RATE ? size : size / (range * range) + jump;
 }
 
 /** Something of a person's size that gives one radar several returns, followed in that radar's own axes. */
@@ -46,13 +43,18 @@ export class Body {
   tree: Tree | undefined = undefined;
   /** The mean of its returns' summed SNR. */
   power = 0;
-  /** m²: the variance of its returns across the beam that their errors do not explain; and their number. */
-  width = 0;
-  samples = 0;
+  /** The mean number of its returns in a frame. */
+  returns = 0;
+  /** Once it is proven: the row that follows its azimuth, and the other body in that row. */
+  row: Row | undefined = undefined;
+  partner: Body | undefined = undefined;
+  /** rad²: by how much each return's azimuth errs beyond what is stated, and a whole frame's. */
+  ownJump = GLINT * GLINT;
+  sharedJump = 0;
+  /** Whether it has proved to be part of another body. */
+  absorbed = false;
   /** Frames for which it has seemed one with an older body. */
   overlap = 0;
-  /** rad/s */
-  private drift = 0;
   private frames = 0;
 
   constructor(
@@ -62,11 +64,19 @@ export class Body {
     this.value = value.slice();
   }
 
+  get ended(): boolean {
+    return this.evidence < 0;
+  }
+
+  /** Tracks' histories still refer to it, and must not hold a chain of dead tracks or bodies through it. */
+  end(): void {
+    this.evidence = -1;
+    this.tree = this.row = this.partner = undefined;
+  }
+
   predict(dt: number): void {
     const { value } = this;
     value[RANGE] = Math.max(value[RANGE] + dt * (value[RATE] || 0), 0.01);
-    value[AZIMUTH] = wrapAngle(value[AZIMUTH] + dt * this.drift);
-    this.drift *= DRIFT_KEPT;
     this.parts = [];
   }
 
@@ -78,18 +88,25 @@ export class Body {
 
   /** Mahalanobis distance squared, over the axes from `first` on. A young body's centre is itself in doubt. */
   distance(other: Measured, first = RANGE): number {
-    const { value } = this;
-    const doubt = 1 + 1 / (1 + this.frames);
     let sum = 0;
-    for (let axis = first; axis <= RATE; axis++) {
-      const offset = this.offset(other, axis);
-      if (offset === 0) continue;
-      const term = (offset * offset) / (doubt * extent(axis, value[RANGE]) + other.variance[axis]);
-      const reversed =
-        axis === RATE && this.proven && Math.abs(offset) < 2 * Math.abs(value[RATE]) + LIMB_SPEED;
-      sum += reversed ? Math.min(term, REVERSAL_COST) : term;
-    }
+    for (let axis = first; axis <= RATE; axis++) sum += this.term(other, axis);
     return sum;
+  }
+
+  /** What one axis adds to `distance`. */
+  term(other: Measured, axis: number): number {
+    const offset = this.offset(other, axis);
+    if (offset === 0) return 0;
+    const doubt = 1 + 1 / (1 + this.frames);
+    const jump = axis === AZIMUTH ? this.sharedJump : 0;
+    const term = (offset * offset) / (doubt * this.extent(axis) + jump + other.variance[axis]);
+    const reversed =
+      axis === RATE && this.proven && Math.abs(offset) < 2 * Math.abs(this.value[RATE]) + LIMB_SPEED;
+    return reversed ? Math.min(term, REVERSAL_COST) : term;
+  }
+
+  private extent(axis: number): number {
+    return extent(axis, this.value[RANGE], axis === AZIMUTH ? this.ownJump : undefined);
   }
 
   /** Its parts as one plot. Their scatter, or what is usual for a person if that is more, gives the variance. */
@@ -97,11 +114,14 @@ export class Body {
     const { parts } = this;
     const value = this.value.slice();
     const variance = value.map((_, axis) => {
-      const usual = extent(axis, this.value[RANGE]);
+      const usual = this.extent(axis);
+      // Its returns are drawn toward its partner's, which the row allows for.
+      if (axis === AZIMUTH && this.partner) return usual;
       let [total, squares, mean, scatter, error] = [0, 0, 0, 0, 0];
       for (const part of parts) {
         if (Number.isNaN(part.value[axis])) continue;
-        const weight = powerOf(part) ** LOUDNESS[axis] / (usual + part.variance[axis]);
+        const outlying = axis === AZIMUTH ? 1 + (this.term(part, axis) / OUTLYING) ** 2 : 1;
+        const weight = powerOf(part) ** LOUDNESS[axis] / (usual + part.variance[axis]) / outlying;
         const offset = this.offset(part, axis);
         total += weight;
         squares += weight * weight;
@@ -113,7 +133,7 @@ export class Body {
       value[axis] += mean;
       const spread = Math.max(usual + error / total, scatter / total - mean * mean);
       // The parts' errors are not independent: half of the variance does not average away.
-      return (spread * (1 + squares / (total * total))) / 2;
+      return (spread * (1 + squares / (total * total))) / 2 + (axis === AZIMUTH ? this.sharedJump : 0);
     });
     const snr = 10 * Math.log10(parts.reduce((sum, part) => sum + powerOf(part), 0));
     return {
@@ -127,33 +147,28 @@ export class Body {
   }
 
   /** Follows this frame's parts, which `centre` stands for. */
-  correct(centre: Plot | undefined, dt: number): void {
+  correct(centre: Plot | undefined): void {
     const frames = ++this.frames;
     this.power += ((centre ? powerOf(centre) : 0) - this.power) / Math.min(frames, POWER_MEMORY);
+    this.returns += (this.parts.length - this.returns) / Math.min(frames, RETURNS_MEMORY);
     if (!centre) return;
-    if (frames > 3) this.drift += (DRIFT_GAIN * this.offset(centre, AZIMUTH)) / Math.max(dt, 0.05);
-    GAIN.forEach(
-      (gain, axis) => (this.value[axis] += Math.max(gain, 1 / frames) * this.offset(centre, axis)),
-    );
-    const rangeSquared = this.value[RANGE] ** 2;
-    for (const part of this.parts) {
-      const error = rangeSquared * part.variance[AZIMUTH];
-      const weight = 1 / (1 + error / VAGUE ** 2) ** 2;
-      if (!(weight > 0)) continue;
-      const excess = rangeSquared * this.offset(part, AZIMUTH) ** 2 - error;
-      this.samples = Math.min(this.samples + weight, WIDTH_MEMORY);
-      this.width += (weight * (excess - this.width)) / Math.max(this.samples, 1);
-    }
+    GAIN.forEach((gain, axis) => {
+      if (axis === AZIMUTH && this.row) return;
+      this.value[axis] += Math.max(gain, 1 / frames) * this.offset(centre, axis);
+    });
   }
 
-  /** Becomes the left of two bodies abreast, and gives the right one. */
-  split(): Body {
-    const angle = Math.sqrt(this.width) / this.value[RANGE];
-    this.width = this.samples = 0;
+  /** Gives half of its power to a second body in the same place. */
+  twin(): Body {
     this.power /= 2;
-    const other = Object.assign(new Body([], this.ratePeriod), this, { value: this.value.slice() });
-    this.value[AZIMUTH] += angle;
-    other.value[AZIMUTH] -= angle;
-    return other;
+    const own = { value: this.value.slice(), tree: undefined };
+    return Object.assign(new Body([], this.ratePeriod), this, own);
+  }
+
+  absorb(other: Body): void {
+    this.parts.push(...other.parts.splice(0));
+    this.power += other.power;
+    other.absorbed = true;
+    other.end();
   }
 }

@@ -1,5 +1,6 @@
 import type { Body } from './body.js';
 import { blend } from './motion.js';
+import { AZIMUTH } from './plot.js';
 import { Projection } from './projection.js';
 import type { Scan, Tree } from './tree.js';
 
@@ -30,10 +31,11 @@ export function endDuplicates(trees: readonly Tree[], { plots, sensor, time }: S
     if (!best) continue;
     const own = best.history.findLast(({ body }) => body)?.body;
     if (!own && best.hits >= POINT_HITS) continue;
-    const ownLives = own !== undefined && own.evidence >= 0;
+    const ownLives = own !== undefined && !own.ended;
     projection.locate(blend(best.states), sensor.pose, sensor.view.ratePeriod);
     for (const [body, holder] of holders) {
-      if (own !== body && (ownLives || body.distance(projection) > INSIDE)) continue;
+      const distance = body.distance(projection) - (own?.absorbed ? body.term(projection, AZIMUTH) : 0);
+      if (own !== body && (ownLives || distance > INSIDE)) continue;
       if (tree.confirmed && (!holder.confirmed || holder.born > tree.born + SENIORITY)) {
         [holder.id, holder.confirmed, holder.born] = [tree.id, true, tree.born];
       }

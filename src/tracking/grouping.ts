@@ -1,6 +1,8 @@
 import { DEGREE } from '../math/constants.js';
+import { isBeside, Rows } from './abreast.js';
 import { CLEAN, gateShare, weighEvidence } from './body-evidence.js';
 import { Body } from './body.js';
+import { isEcho, isLoneEcho } from './echoes.js';
 import type { FieldOfView } from './field-of-view.js';
 import { AZIMUTH, byRange, firstFrom, RANGE, RATE, type Plot } from './plot.js';
 import type { Tree } from './tree.js';
@@ -10,6 +12,8 @@ const GATE = 14;
 const REACH = 0.75;
 /** Added to the distance from an unproven body, so that a proven one has first claim. */
 const UNPROVEN_COST = 3;
+/** Beyond this, the azimuth term of the distance from a body in a row grows only slowly. */
+const ASIDE_COST = 2;
 /** Returns this near to a proven body are its strays, until they prove to be a body of their own. */
 const STRAY_GATE = 25;
 /** With more false alarms than this in a gate, no body could be told from them. */
@@ -25,13 +29,6 @@ const MAX_GAP = 1.5;
 const SAME = { range: 0.55, across: 0.75, angle: 2.8 * DEGREE, rate: 1.2 };
 /** The returns of two walkers abreast blend toward the middle, so they may overlap for this many frames. */
 const MERGE_FRAMES = 6;
-/** A body is two if this many of its returns deviate across the beam by more than the width (m) and the angle. */
-const SPLIT = { samples: 8, width: 0.4, angle: 3 * DEGREE };
-/**
- * An echo is within `gate` of its body's direction and speed, up to `depth` m behind, and `loss` dB weaker.
- * Beyond `near` m, where another person could be, it is also `margin` dB weaker than range explains.
- */
-const ECHO = { gate: 20, depth: 3, loss: 7, near: 1.2, margin: 2 };
 /** The evidence from which a body is taken to cast echoes. */
 const LIKELY = 1.5;
 
@@ -46,22 +43,13 @@ function separation(a: Body, b: Body): number {
   return Math.abs(a.offset(b, AZIMUTH)) / (SAME.across / a.value[RANGE] + SAME.angle);
 }
 
-function isEcho(weak: Body, body: Body): boolean {
-  const behind = body.offset(weak, RANGE);
-  if (behind <= 0 || behind > ECHO.depth) return false;
-  const spreading = 40 * Math.log10(weak.value[RANGE] / body.value[RANGE]);
-  const loss = behind > ECHO.near ? Math.max(ECHO.loss, spreading + ECHO.margin) : ECHO.loss;
-  if (10 * Math.log10(body.power / weak.power) < loss) return false;
-  return weak.parts.some((part) => body.distance(part, AZIMUTH) < ECHO.gate);
-}
-
 function eachNear(plots: Plot[], body: Body, visit: (index: number, distance: number) => void): void {
   const range = body.value[RANGE];
   const first = Math.max(firstFrom(plots, range - REACH), firstFrom(plots, range) - MAX_SCANNED / 2);
   const end = Math.min(plots.length, first + MAX_SCANNED);
   for (let i = first; i < end && plots[i].value[RANGE] <= range + REACH; i++) {
     const distance = body.distance(plots[i]);
-    if (distance < GATE) visit(i, distance);
+    if (distance < GATE || (body.row && isBeside(body, plots[i]))) visit(i, distance);
   }
 }
 
@@ -80,6 +68,7 @@ function admit(body: Body, plot: Plot, owners: Owners): boolean {
 export class Grouper {
   /** The proven first, and then by age. */
   private bodies: Body[] = [];
+  private readonly rows = new Rows();
 
   constructor(private readonly view: FieldOfView) {}
 
@@ -89,21 +78,30 @@ export class Grouper {
 
   /** `plots` and the result are by rising range. `falseAlarms` is how many of them are expected to be false. */
   group(plots: Plot[], owners: Owners, dt: number, falseAlarms: number): Plot[] {
-    if (!(dt >= 0 && dt <= MAX_GAP)) for (const body of this.bodies.splice(0)) end(body);
+    if (!(dt >= 0 && dt <= MAX_GAP)) {
+      for (const body of this.bodies.splice(0)) body.end();
+      this.rows.forget();
+    }
     for (const body of this.bodies) body.predict(dt);
     const chance = (plot: Plot): number => falseAlarms * gateShare(plot, this.view);
     const held = this.gather(plots, owners);
     this.seed(plots, owners, held, chance);
 
-    const centres = new Map<Body, Plot>();
     for (const body of this.bodies) {
       const [first] = body.parts;
-      if (first) centres.set(body, body.centre());
       weighEvidence(body, first ? chance(first) : 0, owners.has(first));
-      body.correct(centres.get(body), dt);
     }
-    const likely = this.bodies.filter(({ proven, evidence }) => proven || evidence > LIKELY);
-    const kept = plots.filter((_, i) => !held[i]);
+    this.bodies.push(...this.rows.update(this.bodies, plots, dt, MAX_BODIES - this.bodies.length));
+    const centres = new Map<Body, Plot>();
+    for (const body of this.bodies) {
+      if (body.parts.length > 0) centres.set(body, body.centre());
+      body.correct(centres.get(body));
+    }
+    const likely = this.bodies.filter((body) => (body.proven ? !body.ended : body.evidence > LIKELY));
+    const kept = plots.filter(
+      (plot, i) =>
+        !held[i] && (isSeasoned(owners.get(plot)) || !likely.some((body) => isLoneEcho(plot, body))),
+    );
     for (const [body, centre] of centres) {
       const covers = (other: Body): boolean =>
         isEcho(body, other) || (other.proven && !body.proven && other.distance(centre) < STRAY_GATE);
@@ -121,7 +119,10 @@ export class Grouper {
       eachNear(plots, body, (i, distance) => {
         const owner = owners.get(plots[i]);
         if (body.proven && isSeasoned(owner) && owner !== body.tree) return;
-        const cost = body.proven ? distance : distance + UNPROVEN_COST;
+        // Of two proven bodies the nearer wins, however far aside the plot is.
+        const aside = body.row ? body.term(plots[i], AZIMUTH) : 0;
+        const eased = distance - aside + ASIDE_COST * Math.log1p(aside / ASIDE_COST);
+        const cost = body.proven ? eased : distance + UNPROVEN_COST;
         if (cost < (nearest.get(i)?.cost ?? Infinity)) nearest.set(i, { body, cost });
       });
     }
@@ -150,27 +151,16 @@ export class Grouper {
     }
   }
 
-  /** Ends the bodies that have faded or become one with an older body, and splits those too wide to be one. */
+  /** Ends the bodies that have faded or become one with an older body. */
   private review(): void {
     const kept: Body[] = [];
     for (const body of this.bodies.sort((a, b) => Number(b.proven) - Number(a.proven))) {
-      const apart = kept.reduce((least, older) => Math.min(least, separation(older, body)), Infinity);
+      const others = kept.filter((older) => older !== body.partner);
+      const apart = others.reduce((least, older) => Math.min(least, separation(older, body)), Infinity);
       body.overlap = apart < 1 ? body.overlap + 1 : Math.max(body.overlap - 1, 0);
-      if (body.evidence < 0 || apart < 0.5 || body.overlap > (body.proven ? MERGE_FRAMES : 0)) {
-        end(body);
-        continue;
-      }
-      kept.push(body);
-      const widest = SPLIT.width ** 2 + (SPLIT.angle * body.value[RANGE]) ** 2;
-      const wide = body.proven && body.samples >= SPLIT.samples && body.width > widest;
-      if (wide && kept.length < MAX_BODIES) kept.push(body.split());
+      if (body.ended || apart < 0.5 || body.overlap > (body.proven ? MERGE_FRAMES : 0)) body.end();
+      else kept.push(body);
     }
     this.bodies = kept;
   }
-}
-
-/** Tracks' histories still refer to it, and must not hold a chain of dead tracks through it. */
-function end(body: Body): void {
-  body.evidence = -1;
-  body.tree = undefined;
 }

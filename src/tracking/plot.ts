@@ -47,6 +47,8 @@ export function wrap(value: number, period: number): number {
 
 export const wrapAngle = (angle: number): number => wrap(angle, 2 * Math.PI);
 
+export const powerOf = ({ snr }: Plot): number => 10 ** (snr / 10);
+
 export const byRange = (a: Plot, b: Plot): number => a.value[RANGE] - b.value[RANGE];
 
 /** The first of the plots, sorted by range, at `range` or beyond. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { gaitRoom } from '../../scripts/bench/tracking-gait.js';
 import { room, WALKS } from '../../scripts/bench/tracking-people.js';
 import { scene } from '../../scripts/bench/tracking-scenes.js';
 import { mean, normalisedError, run } from './run.js';
@@ -28,13 +29,57 @@ test.each(['two in file', 'two passing'])('%s, 1.5 m apart, are two tracks', (wa
   expect(rightShare(run(room(WALKS[walk]), {}, 1).outputs)).toBeGreaterThanOrEqual(0.9);
 });
 
-// A known limit: at one range and speed their returns blend, and it takes many frames to tell them from one.
-test('two abreast, 1.5 m apart, are two tracks for most of the walk', () => {
+test('two abreast, 1.5 m apart, are two tracks', () => {
   const outputs = [1, 2, 3].flatMap((seed) => run(room(WALKS['two abreast'], { seed }), {}, 1).outputs);
-  expect(rightShare(outputs)).toBeGreaterThan(0.75);
+  expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
+});
+
+test.each(['away', 'across', 'turning', 'two in file', 'two passing', 'two abreast'])(
+  'swinging limbs and lasting echoes give one track for each walker: %s',
+  (walk) => {
+    expect(rightShare(run(gaitRoom(WALKS[walk]), {}, 1).outputs)).toBeGreaterThanOrEqual(0.9);
+  },
+);
+
+test.each([
+  ['away', 'partJump'],
+  ['away', 'bodyJump'],
+  ['across', 'partJump'],
+  ['across', 'bodyJump'],
+  ['two abreast', 'partJump'],
+])('angles that jump by 10° leave one track for each walker: %s, %s', (walk, jump) => {
+  const { outputs } = run(gaitRoom(WALKS[walk], { [jump]: 10 }), {}, 1);
+  expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
+});
+
+test.fails('known limit: two abreast whose angles jump by 10° as whole bodies are two tracks', () => {
+  const { outputs } = run(gaitRoom(WALKS['two abreast'], { bodyJump: 10 }), {}, 1);
+  expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
+});
+
+test.fails('known limit: two abreast who are first seen at 6 m and 28 dB are two tracks', () => {
+  const walk = (seed) => run(room(WALKS['two abreast, toward'], { seed, snr: 28 }), {}, 1).outputs;
+  expect(rightShare([1, 2, 3].flatMap(walk))).toBeGreaterThanOrEqual(0.9);
+});
+
+test('two abreast who part keep their ids, and no detection serves both', () => {
+  const paths = [
+    [2, -0.75, 4, -0.75, 5, -3],
+    [2, 0.75, 4, 0.75, 7, 1],
+  ];
+  const { outputs, last } = run(room(paths), {}, 1);
+  expect(last).toHaveLength(2);
+  expect(last.map(({ id }) => id)).toEqual(outputs[10].confirmed.map(({ id }) => id));
+  for (const { hypotheses } of outputs) {
+    const used = hypotheses.branches
+      .filter(({ id }) => hypotheses.hypotheses[0].branches.includes(id))
+      .flatMap(({ history }) => history.map(({ frame, detection }) => `${frame} ${detection}`));
+    expect(new Set(used).size).toBe(used.length);
+  }
 });
 
 test('an empty room with flickering leakage has no track', () => {
+  expect(run(gaitRoom(WALKS.nobody)).ids).toEqual([]);
   expect(run(room(WALKS.nobody)).ids).toEqual([]);
 });
 
