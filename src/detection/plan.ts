@@ -1,3 +1,4 @@
+import { thresholdFactor } from '../kernels/cfar-threshold.js';
 import { type ChainPlan, rangeCellsOf } from '../kernels/chain-plan.js';
 import type { RadarConfig } from '../model/config.js';
 import { radarFigures, rampOf, type RadarProfile } from '../model/radar.js';
@@ -70,4 +71,11 @@ export function planChain({ radar, samples, detection, calibration }: RadarConfi
     ),
     patch,
   };
+}
+
+/** About the CFAR's threshold over the noise, as a power ratio. */
+export function thresholdOf({ slotCount, receivers, cfar }: ChainPlan): number {
+  const channels = slotCount * receivers;
+  const estimator = { method: 'cell-averaging', channels, cells: 64, rank: 1, inflation: 1 } as const;
+  return thresholdFactor(estimator, cfar.falseAlarmRate);
 }

@@ -1,4 +1,5 @@
 import type { ChainOutput, ChainPlan } from '../kernels/chain-plan.js';
+import { thresholdOf } from './plan.js';
 
 /** Fewer Doppler cells give no level to go by. */
 const LEAST_LOOPS = 16;
@@ -6,10 +7,15 @@ const LEAST_LOOPS = 16;
 const LEAST_PEAKS = 4;
 /** A ridge's power is exponentially distributed: this is its lower quartile over its mean. */
 const QUARTILE = -Math.log(0.75);
+/** Range cells on each side of 0 Hz in which a receiver's noise can rise faster than the CFAR follows. */
+const FLICKER_CELLS = 16;
+/** A peak that stands alone this far over the threshold is not made by such noise. */
+const CLEAR = 3;
 
 /**
  * A strong return that jitters from chirp to chirp lifts every Doppler cell at its range. The CFAR trains mostly
  * on other ranges, and takes each bump on that ridge for a target. Real movers leave most of a row at the noise.
+ * Flicker noise lifts the rows beside 0 Hz in the same way. With complex samples, those are the furthest ranges too.
  */
 export class RidgeMask {
   /** By range cell, with one spare at each end: the peaks in it, and whether its first has been seen. */
@@ -19,6 +25,10 @@ export class RidgeMask {
   private readonly levels: Float64Array;
   private readonly cells: Int32Array;
   private readonly row: Float64Array;
+  private readonly threshold: number;
+  /** Of noise summed over the channels: its lower quartile over its mean, and the most that a row's seems to stray. */
+  private readonly noiseQuartile: number;
+  private readonly stray: number;
 
   constructor(private readonly plan: ChainPlan) {
     this.counts = new Int32Array(plan.samples + 2);
@@ -26,6 +36,11 @@ export class RidgeMask {
     this.levels = new Float64Array(plan.samples);
     this.cells = new Int32Array(2 * plan.loops);
     this.row = new Float64Array(plan.loops);
+    const channels = plan.slotCount * plan.receivers;
+    this.threshold = thresholdOf(plan);
+    // Wilson and Hilferty's quantile of a gamma distribution.
+    this.noiseQuartile = (1 - 1 / (9 * channels) - 0.6745 / (3 * Math.sqrt(channels))) ** 3;
+    this.stray = Math.exp(9 / Math.sqrt(channels * plan.loops));
   }
 
   begin({ cells, count }: ChainOutput): void {
@@ -35,17 +50,27 @@ export class RidgeMask {
     for (let i = 0; i < count; i++) this.counts[cells[2 * i] + 1]++;
   }
 
-  /** Whether a peak is only a bump on a ridge. Ask strongest first: each ridge's strongest is let through. */
+  /** Whether a peak is only a bump on a ridge. Ask strongest first: a ridge's strongest may be its source. */
   covers(output: ChainOutput, peak: number): boolean {
     const { counts, seen, levels, plan } = this;
     const cell = output.cells[2 * peak];
     const first = seen[cell] + seen[cell + 1] + seen[cell + 2] === 0;
     seen[cell + 1] = 1;
     const peaks = counts[cell] + counts[cell + 1] + counts[cell + 2];
-    if (first || peaks < LEAST_PEAKS || plan.loops < LEAST_LOOPS) return false;
+    if (plan.loops < LEAST_LOOPS) return false;
+    const power = output.power[peak];
+    const noise = output.noise[peak];
+    const crowded = peaks >= LEAST_PEAKS;
+    const ridge = crowded && !first;
+    const flicker =
+      Math.min(cell, plan.samples - cell) <= FLICKER_CELLS &&
+      (crowded || power < CLEAR * this.threshold * noise);
+    if (!ridge && !flicker) return false;
     if (levels[cell] < 0) levels[cell] = this.quartileOf(output, cell);
-    const ridge = (levels[cell] - output.noise[peak]) / QUARTILE;
-    return output.power[peak] < -Math.log(plan.cfar.falseAlarmRate) * ridge;
+    if (ridge && power < (-Math.log(plan.cfar.falseAlarmRate) * (levels[cell] - noise)) / QUARTILE)
+      return true;
+    const rowNoise = levels[cell] / this.noiseQuartile;
+    return flicker && rowNoise > this.stray * noise && power < this.threshold * rowNoise;
   }
 
   private quartileOf(output: ChainOutput, cell: number): number {

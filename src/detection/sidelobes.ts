@@ -1,6 +1,6 @@
-import { thresholdFactor } from '../kernels/cfar-threshold.js';
 import type { ChainPlan } from '../kernels/chain-plan.js';
 import { hannEnvelope } from './hann.js';
+import { thresholdOf } from './plan.js';
 
 /** A tone between cells in both axes is this much larger than its peak cell. */
 const SCALLOP = 1.4;
@@ -27,9 +27,7 @@ export class SidelobeMask {
 
   constructor(private readonly plan: ChainPlan) {
     this.sources = new Float64Array(8 * plan.maxPeaks);
-    const channels = plan.slotCount * plan.receivers;
-    const estimator = { method: 'cell-averaging', channels, cells: 64, rank: 1, inflation: 1 } as const;
-    this.threshold = Math.sqrt(thresholdFactor(estimator, plan.cfar.falseAlarmRate));
+    this.threshold = Math.sqrt(thresholdOf(plan));
   }
 
   clear(): void {

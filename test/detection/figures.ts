@@ -4,6 +4,7 @@ import {
   anywhere,
   channelErrors,
   eitherWay,
+  flickerNoise,
   interference,
   line,
   mean,
@@ -106,6 +107,12 @@ hardCase(
     unwanted: () => [{ range: bench.random.uniform(0.3, 3) * bench.rangeCell, snr: 80, flicker: 0.1 }],
     spoil: (cube) => cube.forEach((value, i) => (cube[i] = value + 400)),
   }),
+);
+hardCase(
+  'flicker noise',
+  (bench) => [{ ...anywhere(bench, 28), range: 12 * bench.rangeCell }],
+  {},
+  (bench) => ({ spoil: flickerNoise(bench) }),
 );
 
 const lone = rig({ seed, detection: { falseAlarmRate: 1e-12 } });

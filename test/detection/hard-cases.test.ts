@@ -4,6 +4,7 @@ import {
   channelErrors,
   eitherWay,
   expectHonest,
+  flickerNoise,
   interference,
   line,
   RAISED_MIDDLE,
@@ -214,4 +215,18 @@ test('an uncalibrated array is flagged, with wider variances', () => {
   expect(rootMean(({ flagged }) => flagged)).toBeGreaterThan(0.95);
   expect(rootMean(({ overBound }) => overBound.azimuth)).toBeGreaterThan(5);
   expect(rootMean(({ overStated }) => overStated.azimuth)).toBeLessThan(2);
+});
+
+describe('noise that rises toward 0 Hz', () => {
+  test.each([false, true])(
+    'is reported at neither end, and hides no target at cell 12 (real: %s)',
+    (real) => {
+      const bench = rig({ real });
+      const scene = () => [{ ...anywhere(bench, 28), range: 12 * bench.rangeCell }];
+      const { found, extra } = survey(bench, 30, scene, { spoil: flickerNoise(bench) });
+      expect(found).toBe(1);
+      // White noise gives 0.5 in these frames.
+      expect(extra).toBeLessThanOrEqual(3);
+    },
+  );
 });

@@ -268,3 +268,15 @@ export function interference({ random, config: { radar } }, tally = { bursts: 0 
     }
   };
 }
+
+/** A `spoil` that adds a random walk to each chirp: noise rises by 20 dB at 0 Hz, and 3 dB at cell 12. */
+export const flickerNoise = (bench) => (cube) => {
+  const length = 2 * bench.config.radar.samplesPerChirp;
+  for (let start = 0; start < cube.length; start += length) {
+    const walk = [0.85 * bench.random.gaussian(), 0.85 * bench.random.gaussian()];
+    for (let i = 0; i < length; i++) {
+      walk[i % 2] = 0.97 * walk[i % 2] + 0.21 * bench.random.gaussian();
+      cube[start + i] += walk[i % 2];
+    }
+  }
+};
