@@ -79,6 +79,7 @@ export function stages(): void {
 }
 
 const SMALL: Shape = { samples: 64, loops: 64, slots: 1, receivers: 3 };
+const LARGE: Shape = { samples: 512, loops: 256, slots: 4, receivers: 4 };
 const SHAPES: Shape[] = [
   REFERENCE,
   { ...REFERENCE, real: true },
@@ -86,7 +87,7 @@ const SHAPES: Shape[] = [
   SMALL,
   { ...SMALL, real: true },
   { samples: 200, loops: 48, slots: 2, receivers: 4 },
-  { samples: 512, loops: 256, slots: 4, receivers: 4 },
+  LARGE,
 ];
 
 export function transform(): void {
@@ -206,14 +207,16 @@ export function hazards(): void {
 }
 
 export function threads(): void {
-  const frames = framesOf(REFERENCE);
-  const wholes = [1, 2].map(
-    (count) => new Whole(REFERENCE, frames, { overrides: [`detection.threads=${count}`] }),
-  );
-  const [one, two] = race(wholes, 3, 30);
-  const identical = frames.every((_, number) => wholes[0].outputOf(number) === wholes[1].outputOf(number));
-  show(
-    `Two threads: ${times(one / two)} the throughput, with ${identical ? 'identical' : 'DIFFERENT'} output`,
-    [HEADINGS, ...wholes.map((whole, i) => whole.row(`threads: ${i + 1}`))],
-  );
+  for (const shape of [REFERENCE, LARGE]) {
+    const frames = framesOf(shape);
+    const wholes = [1, 2].map(
+      (count) => new Whole(shape, frames, { overrides: [`detection.threads=${count}`] }),
+    );
+    const [one, two] = race(wholes, 3, 30);
+    const identical = frames.every((_, number) => wholes[0].outputOf(number) === wholes[1].outputOf(number));
+    show(
+      `Two threads on ${nameOf(shape)}: ${times(one / two)} the throughput, with ${identical ? 'identical' : 'DIFFERENT'} output`,
+      [HEADINGS, ...wholes.map((whole, i) => whole.row(`threads: ${i + 1}`))],
+    );
+  }
 }

@@ -32,8 +32,8 @@ const configFile = (settings: Tree = {}): string =>
 /** Gives the seconds from the first frame of a capture to its last. */
 type Contender = (pieces: string[]) => number;
 
-function processor(threads: number): Contender {
-  const config = configFile({ detection: { threads } });
+function processor(): Contender {
+  const config = configFile();
   return ([file]) => {
     const { stderr, status } = spawnSync(process.execPath, [CHIRPD, 'process', file, '--config', config], {
       stdio: ['ignore', 'ignore', 'pipe'],
@@ -45,7 +45,11 @@ function processor(threads: number): Contender {
 }
 
 /** V8 compiles the hot code during the first frames, so the time after them is shown too. */
-function showRace(title: string, names: string[], contenders: Contender[]): void {
+export function wholeProcess(): void {
+  const peer = loadFftw()?.createPeer(planOf(REFERENCE));
+  const contenders = [processor()];
+  if (peer) contenders.push((files) => files.reduce((sum, file) => sum + peer.runFile(file), 0));
+  const names = ['chirpd process, all of it', 'FFTW, read and transform', 'speed over FFTW'];
   const [frames, inPiece, pieces] = [framesOf(REFERENCE, 8), 500, [2, 10]];
   const piece = scratchFile('frames', '');
   for (let i = 0; i < inPiece; i++) appendFileSync(piece, frames[i % frames.length]);
@@ -62,28 +66,10 @@ function showRace(title: string, names: string[], contenders: Contender[]): void
     ours.map(micros),
     ...(theirs ? [theirs.map(micros), theirs.map((time, k) => times(time / ours[k]))] : []),
   ];
-  show(title, [['', `first ${first} frames`, `next ${rest}`], ...rows.map((row, i) => [names[i], ...row])]);
-}
-
-export function wholeProcess(): void {
-  const peer = loadFftw()?.createPeer(planOf(REFERENCE));
-  const contenders = [
-    processor(1),
-    ...(peer ? [(pieces: string[]) => pieces.reduce((sum, file) => sum + peer.runFile(file), 0)] : []),
-  ];
-  showRace(
-    'A frame from a file',
-    ['chirpd process, all of it', 'FFTW, read and transform', 'speed over FFTW'],
-    contenders,
-  );
-}
-
-export function threadedProcess(): void {
-  showRace(
-    'chirpd process on two cores',
-    ['threads: 2', 'threads: 1', 'throughput'],
-    [processor(2), processor(1)],
-  );
+  show('A frame from a file', [
+    ['', `first ${first} frames`, `next ${rest}`],
+    ...rows.map((row, i) => [names[i], ...row]),
+  ]);
 }
 
 /** `chirpd run`, fed the reference frames over loopback TCP. */

@@ -4,12 +4,12 @@ import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { activeKernel, kernelWarning } from '../../src/kernels/addon.js';
 import { hazards, scaling, stages, threads, transform } from './chain.js';
-import { live, memory, threadedProcess, wholeProcess } from './commands.js';
+import { live, memory, wholeProcess } from './commands.js';
 
 const PINNED = { stages, transform, process: wholeProcess, scaling, hazards };
 const PARTS: Record<string, () => unknown> = {
   ...PINNED,
-  threads: () => [threads(), threadedProcess()],
+  threads,
   live,
   memory,
 };
