@@ -35,7 +35,8 @@ BurstRepair::BurstRepair(const ChainPlan& plan, const Kernel& kernel)
       energies_(plan.loops) {}
 
 bool BurstRepair::suspects(Cube& cube) {
-  if (!plan_.repairBursts || plan_.isEcho() || plan_.samples < 2 * kBlock) return false;
+  if (!plan_.repairBursts || plan_.samples < 2 * kBlock) return false;
+  if (plan_.isEcho() && !plan_.format.complex) return false;
   if (plan_.loops < 2 * kLeastLoops) return true;
   for (int slot = 0; slot < plan_.slotCount; slot++) {
     // Each slot is probed at another receiver, in case one is dead.

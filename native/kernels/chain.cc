@@ -42,8 +42,10 @@ void Chain::run(const uint8_t* frame) {
   result_.bursts = 0;
   if (result_.finite && repair_.suspects(cube_)) {
     planes_.unpack(sheets);
+    if (plan_.isEcho()) planes_.mix();
     result_.bursts = repair_.repair(planes_);
     if (result_.bursts > 0) {
+      if (plan_.isEcho()) planes_.mix();
       cube_.transform(planes_.sheetsLike(sheets));
       result_.finite = cube_.sumPower(map_.map);
     }

@@ -5,7 +5,7 @@
 
 namespace chirpd {
 
-// A beat signal as floats, [channel][re, im if complex][loop][sample]. Only frames with interference
+// A frame as floats, [channel][re, im if complex][loop][sample]. Only frames with interference
 // need it, so its memory is taken at the first of them.
 class Planes {
  public:
@@ -17,6 +17,20 @@ class Planes {
       for (int loop = 0; loop < plan_.loops; loop++) {
         float* re = plane(2 * i) + static_cast<size_t>(loop) * plan_.samples;
         kernel_.readChirp(sheets[i], loop, re, re + plan_.sheetSize());
+      }
+    }
+  }
+
+  // Each sample becomes reference × conj(sample). That turns an echo into a beat signal, and back.
+  void mix() {
+    for (int channel = 0; channel < plan_.channels(); channel++) {
+      float *re = plane(2 * channel), *im = plane(2 * channel + 1);
+      for (int loop = 0; loop < plan_.loops; loop++, re += plan_.samples, im += plan_.samples) {
+        for (int n = 0; n < plan_.samples; n++) {
+          const float a = plan_.reference[2 * n], b = plan_.reference[2 * n + 1], x = re[n], y = im[n];
+          re[n] = a * x + b * y;
+          im[n] = b * x - a * y;
+        }
       }
     }
   }

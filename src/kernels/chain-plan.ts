@@ -29,7 +29,7 @@ export interface ChainPlan {
   dopplerWindow: Float32Array;
   /** Subtracts each sample's mean over the loops, weighted by the Doppler window. */
   removeStatic: boolean;
-  /** Finds interference bursts and fills them in from the samples around. Beat signals only. */
+  /** Finds interference bursts and fills them in from the samples around. Not in real echoes. */
   repairBursts?: boolean;
   /** Threads that share a frame's channels; 1 by default. The output does not depend on it. */
   threads?: number;

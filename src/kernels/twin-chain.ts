@@ -71,7 +71,7 @@ export class TwinChain implements Chain {
     const start = performance.now();
     cube.forEach((x, channel) => unpackChannel(plan, frame, channel, x));
     const { amplitude, clipped } = measureLevels(plan, cube);
-    const bursts = plan.repairBursts && !plan.reference ? repairBursts(plan, cube) : 0;
+    const bursts = plan.repairBursts ? this.repair() : 0;
     this.transform();
     const transformed = performance.now();
 
@@ -90,6 +90,23 @@ export class TwinChain implements Chain {
       snapshots: (cells) => this.snapshots(cells),
       seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
     };
+  }
+
+  /** Dechirping is its own inverse, so an echo is repaired as a beat signal. */
+  private repair(): number {
+    const { plan, cube } = this;
+    const { reference } = plan;
+    if (!reference) return repairBursts(plan, cube);
+    if (!plan.complex) return 0;
+    const beats = cube.map((x) => x.slice());
+    for (const x of beats) this.dechirp(x, reference, [0, 0]);
+    const bursts = repairBursts(plan, beats);
+    if (bursts === 0) return 0;
+    beats.forEach((x, channel) => {
+      this.dechirp(x, reference, [0, 0]);
+      cube[channel].set(x);
+    });
+    return bursts;
   }
 
   private transform(): void {

@@ -82,6 +82,22 @@ describe.each([
   });
 });
 
+test('bursts in an echo are counted and repaired, by every kernel', () => {
+  const reference = Float32Array.from({ length: 2 * SHAPE.samples }, (_, i) =>
+    (i % 2 ? Math.sin : Math.cos)((Math.PI * (i >> 1) ** 2) / SHAPE.samples),
+  );
+  const plan = planOf({ ...SHAPE, repairBursts: true, reference });
+  const { jammed, clean, planted } = frames(plan, []);
+  for (const kernel of kernels) {
+    const chain = createChain(plan, kernel);
+    const quietFloor = floorOf(chain.runSync(clean));
+    expect(chain.runSync(clean).bursts, kernel).toBe(0);
+    const output = chain.runSync(jammed);
+    expect(output.bursts, kernel).toBe(planted);
+    expect(decibels(floorOf(output) / quietFloor), kernel).toBeLessThan(1.5);
+  }
+});
+
 describe.each(kernels)('%s leaves untouched', (kernel) => {
   const expectUntouched = (plan, frame) => {
     const [on, off] = [true, false].map((repairBursts) =>
