@@ -59,7 +59,8 @@ export function planChain({ radar, samples, detection, calibration }: RadarConfi
     rangeWindow: hannWindow(radar.samplesPerChirp),
     dopplerWindow: hannWindow(loops),
     removeStatic: detection.removeStatic && loops > 1,
-    repairBursts: radar.signal === 'beat',
+    // An echo's DC offset cannot be predicted, and only many chirps tell it from a burst.
+    repairBursts: radar.signal === 'beat' || loops >= 16,
     threads: detection.threads,
     cfar: { method: detection.cfar, falseAlarmRate },
     firstCell: 0,

@@ -230,3 +230,22 @@ describe('noise that rises toward 0 Hz', () => {
     },
   );
 });
+
+test('bursts in an echo are counted, and hide no 28 dB target', () => {
+  const bench = rig({ radar: { signal: 'echo' } });
+  const { slope, sampleRate, samplesPerChirp } = bench.config.radar;
+  const tally = { bursts: 0 };
+  const jam = interference(bench, tally);
+  const spoil = (cube) => {
+    jam(cube);
+    // Received = transmitted × conj(beat).
+    for (let at = 0; at < cube.length; at += 2) {
+      const phase = Math.PI * slope * (((at / 2) % samplesPerChirp) / sampleRate) ** 2;
+      const [cos, sin, re, im] = [Math.cos(phase), Math.sin(phase), cube[at], cube[at + 1]];
+      cube[at] = cos * re + sin * im;
+      cube[at + 1] = sin * re - cos * im;
+    }
+  };
+  expect(shareRight(bench, 20, () => [anywhere(bench, 28)], { spoil })).toBeGreaterThanOrEqual(0.9);
+  expect(bench.detector.counts.bursts / tally.bursts).toBeCloseTo(1, 1);
+});
