@@ -1,8 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** Bytes of messages between collections. Each takes a fraction of a millisecond. */
-const COLLECT_AFTER = 8 * 2 ** 20;
+/** Bytes between collections. With more, messages survive into the old generation and force full ones. */
+const COLLECT_AFTER = 2 * 2 ** 20;
 
 type Collect = (options: { type: 'minor' }) => unknown;
 let collect: Collect | undefined;

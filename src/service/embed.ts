@@ -24,7 +24,7 @@ export type FrameInput = ArrayBufferView | { data: ArrayBufferView; number?: num
 export interface Detector {
   readonly kernel: KernelName;
   readonly coverage: Coverage;
-  /** Runs off the event loop, in the order called. Leave the samples unchanged until it settles. */
+  /** Runs off the event loop, in the order called. Neither change nor transfer the samples until it settles. */
   process(frame: FrameInput): Promise<DetectionsMessage>;
   processSync(frame: FrameInput): DetectionsMessage;
 }
