@@ -6,6 +6,8 @@ import { Row } from './row.js';
 const ROW_DEPTH = 0.5;
 const ROW_RATE = 0.9;
 const ROW_WIDTH = 2.8;
+/** m. Further off, two abreast are within 3° of their middle, which one body's returns can be too. */
+const MAX_RANGE = 15;
 /** Two leave their row at this many times those. */
 const PARTING = 1.2;
 /** Mahalanobis distance squared, on all axes but azimuth, within which a return is in a body's row. */
@@ -71,12 +73,14 @@ export class Rows {
   /** `bodies` hold their parts of `plots`. Gives those to be added, at most `room`. */
   update(bodies: readonly Body[], plots: Plot[], dt: number, room: number): Body[] {
     if (this.past.push({ plots, dt }) > REPLAYED) this.past.shift();
-    const proven = bodies.filter((body) => body.proven && !body.ended && !Number.isNaN(body.value[AZIMUTH]));
-    for (const body of proven) {
+    const fits = ({ proven, ended, value }: Body): boolean =>
+      proven && !ended && value[RANGE] < MAX_RANGE && !Number.isNaN(value[AZIMUTH]);
+    for (const body of bodies) {
       const { partner } = body;
-      if (!partner || (!partner.ended && rowDistance(body, partner) < PARTING)) continue;
-      for (const each of [body, partner]) each.partner = each.row = undefined;
+      if (fits(body) && (!partner || (fits(partner) && rowDistance(body, partner) < PARTING))) continue;
+      for (const each of [body, partner ?? body]) each.partner = each.row = undefined;
     }
+    const proven = bodies.filter(fits);
     const added: Body[] = [];
     const done = new Set<Body>();
     for (const body of proven) {

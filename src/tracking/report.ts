@@ -24,13 +24,13 @@ const CONFIRM = 0.85;
 const CONFIRM_TWO = 0.997;
 const CONFIRM_THREE = 0.94;
 /** In a radar's first frames all of its targets are new, and two hits count as three. */
-const FIRST_FRAMES = 3;
+const FIRST_FRAMES = 5;
 /** Stray returns and echoes of a person line up more often still. */
 const HITS_AMONG_PEOPLE = 4;
 /** The probability of existence down to which a track is published. */
 const KEEP = 0.5;
 /** The probability of being in view below which a track that was missed is not published. */
-const IN_VIEW = 0.5;
+const IN_VIEW = 0.6;
 /** Real targets fade for several frames together, so a track with this many hits coasts through that many misses. */
 const SEASONED_HITS = 8;
 const COAST_MISSES = 4;
