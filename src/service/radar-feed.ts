@@ -38,7 +38,7 @@ export class RadarFeed implements Feed {
   }
 
   async run(context: FeedContext): Promise<void> {
-    const { monitor, outputs, log } = context;
+    const { monitor, log } = context;
     const { radar, samples } = this.config;
     const failure = new AbortController();
     const signal = AbortSignal.any([context.signal, failure.signal]);
