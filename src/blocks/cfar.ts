@@ -6,6 +6,7 @@ import {
   thresholdFactor,
 } from '../kernels/cfar-threshold.js';
 import type { CfarMethod } from '../kernels/chain-plan.js';
+import { checkKeys } from '../math/arguments.js';
 
 /** One value for every axis, or [rows, columns]. */
 type PerAxis<Value> = Value | readonly Value[];
@@ -55,6 +56,17 @@ interface Axis {
 }
 
 const METHODS: readonly CfarMethod[] = ['cell-averaging', 'greatest-of', 'smallest-of', 'ordered-statistic'];
+const OPTIONS: readonly (keyof CfarOptions)[] = [
+  'method',
+  'falseAlarmRate',
+  'thresholdFactor',
+  'guardCells',
+  'trainingCells',
+  'rank',
+  'channels',
+  'wrap',
+  'windows',
+];
 const SINGLE_CELL: Axis = { length: 1, guard: 0, wrap: false, offsets: [0] };
 
 function expect(valid: boolean, name: string, wanted: string, value: unknown): void {
@@ -109,6 +121,7 @@ function inflationOf(cells: number[][], axes: Axis[]): number {
  * come earlier in the data with those that come later.
  */
 export function cfar(power: PowerInput, options: CfarOptions = {}): CfarDetection[] {
+  checkKeys('options', options, OPTIONS);
   const { method = 'cell-averaging', falseAlarmRate = 1e-6, channels = 1, thresholdFactor: given } = options;
   const { shape, data } = flatten(power);
   const size = shape.reduce((product, length) => product * length, 1);

@@ -76,6 +76,7 @@ describe('cfar', () => {
     expect(() => cfar([1, -3, 1])).toThrow(/power\[1\] must be linear/);
     expect(() => cfar({ shape: [25], data: flat })).toThrow(/one real value a cell/);
     expect(() => cfar(flat, { falseAlarmRate: 1 })).toThrow(/falseAlarmRate/);
+    expect(() => cfar(flat, { pfa: 1e-3 })).toThrow(/options.*pfa/);
     expect(() => cfar(flat, { rank: 33 })).toThrow(/rank must be a whole number from 1 to 32/);
     expect(() => cfar(flat, { trainingCells: 0 })).toThrow(/training cells/);
   });
