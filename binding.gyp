@@ -7,6 +7,7 @@
         "native/kernels/avx2.cc",
         "native/kernels/baseline.cc",
         "native/binding/addon.cc",
+        "native/kernels/axis_fit.cc",
         "native/kernels/bursts.cc",
         "native/kernels/chain.cc",
         "native/kernels/chain_plan.cc",
@@ -14,8 +15,10 @@
         "native/kernels/cube.cc",
         "native/kernels/fft_plan.cc",
         "native/kernels/kernel.cc",
+        "native/kernels/patch.cc",
         "native/kernels/peaks.cc",
         "native/kernels/team.cc",
+        "native/kernels/tone_fit.cc",
         "native/kernels/transform_tables.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],

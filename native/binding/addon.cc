@@ -7,9 +7,14 @@ namespace chirpd {
 namespace {
 
 // Raise this, and its twin in src/kernels/addon.ts, when an older binary would no longer do.
-constexpr int kInterfaceVersion = 1;
+constexpr int kInterfaceVersion = 2;
 
-ChainPlan planOf(const Fields& in, const Fields& cfar) {
+AxisPlan axisOf(const Fields& in) {
+  return {in.array<double>("precisions"), in.array<int32_t>("notched"), in.number("cellNoise"),
+          in.number("cellEfficiency")};
+}
+
+ChainPlan planOf(const Fields& in, const Fields& cfar, const Fields& axes) {
   ChainPlan plan;
   plan.samples = in.integer("samples");
   plan.receivers = in.integer("receivers");
@@ -35,8 +40,9 @@ ChainPlan planOf(const Fields& in, const Fields& cfar) {
   plan.firstCell = in.integer("firstCell");
   plan.lastCell = in.integer("lastCell", -1);
   plan.maxPeaks = in.integer("maxPeaks");
-  plan.patchRange = in.fields("patch").integer("range");
-  plan.patchDoppler = in.fields("patch").integer("doppler");
+  plan.migration = in.number("migration");
+  plan.rangeAxis = axisOf(axes.fields("range"));
+  plan.dopplerAxis = axisOf(axes.fields("doppler"));
 
   plan.roundingFloor = cfar.number("roundingFloor");
   plan.cfar = {static_cast<CfarMethod>(in.fields("cfar").choice(
@@ -52,6 +58,8 @@ ChainPlan planOf(const Fields& in, const Fields& cfar) {
   return plan;
 }
 
+constexpr size_t kToneFields = sizeof(Tone) / sizeof(double);
+
 const Kernel& kernelOf(Napi::Value name) { return kernelNamed(textOf(name, "kernel")); }
 
 class ChainObject : public Napi::ObjectWrap<ChainObject> {
@@ -61,11 +69,13 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
         env, "Chain",
         {InstanceMethod<&ChainObject::run>("run"), InstanceMethod<&ChainObject::runSync>("runSync"),
          InstanceMethod<&ChainObject::collect>("collect"), InstanceMethod<&ChainObject::copyMap>("copyMap"),
-         InstanceMethod<&ChainObject::copyCells>("copyCells")});
+         InstanceMethod<&ChainObject::copyCells>("copyCells"),
+         InstanceMethod<&ChainObject::fitBeam>("fitBeam")});
   }
 
   explicit ChainObject(const Napi::CallbackInfo& info)
-      : ObjectWrap(info), chain_(planOf({info[1], "plan"}, {info[2], "cfar"}), kernelOf(info[0])) {
+      : ObjectWrap(info),
+        chain_(planOf({info[1], "plan"}, {info[2], "cfar"}, {info[3], "axes"}), kernelOf(info[0])) {
     Napi::MemoryManagement::AdjustExternalMemory(info.Env(), chain_.bytes());
   }
 
@@ -128,33 +138,40 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
   }
 
   // Results reach JavaScript's arrays only here, on its own thread, where nothing can detach them meanwhile.
-  Napi::Value collect(const Napi::CallbackInfo& info) {
+  void collect(const Napi::CallbackInfo& info) {
     requireIdle(info.Env());
     const double most = chain_.plan().maxPeaks;
-    const size_t patchFloats = chain_.plan().patchFloats();
+    const size_t channels = chain_.plan().channels(), toneSize = kToneFields + 2 * channels;
+    const ChainResult& result = chain_.result();
+    const size_t count = std::min(result.peaks.size(), result.snapshots.size() / channels);
+    const double figures[] = {1.0 * count,         1.0 * result.overflow, 1.0 * result.finite,
+                              1.0 * result.bursts, 1.0 * result.clipped,  result.transformSeconds,
+                              result.cfarSeconds,  result.fitSeconds};
     int32_t* cells = arrayOf<int32_t>(info[0], "cells", 2 * most);
     float* power = arrayOf<float>(info[1], "power", most);
     float* noise = arrayOf<float>(info[2], "noise", most);
-    float* patches = arrayOf<float>(info[3], "patches", most * patchFloats);
-    const ChainResult& result = chain_.result();
-    const size_t count = std::min(result.peaks.size(), 2 * result.patches.size() / patchFloats);
-    for (size_t i = 0; i < count; i++) {
+    double* tones = arrayOf<double>(info[3], "tones", most * toneSize);
+    std::memcpy(arrayOf<double>(info[4], "summary", std::size(figures)), figures, sizeof figures);
+    for (size_t i = 0; i < count; i++, tones += toneSize) {
       cells[2 * i] = result.peaks[i].range;
       cells[2 * i + 1] = result.peaks[i].doppler;
       power[i] = result.peaks[i].power;
       noise[i] = result.peaks[i].noise;
+      std::memcpy(tones, &result.tones[i], sizeof(Tone));
+      std::memcpy(tones + kToneFields, &result.snapshots[i * channels], 2 * channels * sizeof(double));
     }
-    if (count) std::memcpy(patches, result.patches.data(), count * patchFloats * sizeof(float));
+  }
 
-    Napi::Object summary = Napi::Object::New(info.Env());
-    summary["count"] = count;
-    summary["overflow"] = result.overflow;
-    summary["finite"] = result.finite;
-    summary["bursts"] = result.bursts;
-    summary["clipped"] = result.clipped;
-    summary["transform"] = result.transformSeconds;
-    summary["cfar"] = result.cfarSeconds;
-    return summary;
+  void fitBeam(const Napi::CallbackInfo& info) {
+    requireIdle(info.Env());
+    const size_t peak = integerOf(info[0], "peak");
+    if (peak >= chain_.result().peaks.size())
+      throw Napi::RangeError::New(info.Env(), "peak must be one of the last frame's.");
+    const double* weights = arrayOf<double>(info[1], "weights", 2.0 * chain_.plan().channels());
+    double* out = arrayOf<double>(info[2], "tone", kToneFields);
+    const FlushDenormals flush;
+    const Tone tone = chain_.fitBeam(peak, reinterpret_cast<const std::complex<double>*>(weights));
+    std::memcpy(out, &tone, sizeof tone);
   }
 
   void copyMap(const Napi::CallbackInfo& info) {

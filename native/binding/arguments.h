@@ -17,13 +17,17 @@ struct Span {
 };
 
 template <class T>
+constexpr std::pair<napi_typedarray_type, const char*> arrayKind() {
+  if (std::is_same_v<T, uint8_t>) return {napi_uint8_array, "a Uint8Array"};
+  if (std::is_same_v<T, int32_t>) return {napi_int32_array, "an Int32Array"};
+  if (std::is_same_v<T, float>) return {napi_float32_array, "a Float32Array"};
+  return {napi_float64_array, "a Float64Array"};
+}
+
+template <class T>
 Span<T> arrayOf(Napi::Value value, const std::string& name) {
-  constexpr bool kBytes = std::is_same_v<T, uint8_t>, kFloats = std::is_same_v<T, float>;
-  constexpr napi_typedarray_type kType = kBytes    ? napi_uint8_array
-                                         : kFloats ? napi_float32_array
-                                                   : napi_int32_array;
-  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != kType) {
-    const char* kind = kBytes ? "a Uint8Array" : kFloats ? "a Float32Array" : "an Int32Array";
+  const auto [type, kind] = arrayKind<T>();
+  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) {
     throw Napi::TypeError::New(value.Env(), name + " must be " + kind + ".");
   }
   // A detached array has length 0.

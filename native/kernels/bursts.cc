@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "products.h"
+
 namespace chirpd {
 namespace {
 
@@ -17,11 +19,6 @@ constexpr float kSuspicious = 4;
 float quantile(std::vector<float>& values, size_t index) {
   std::nth_element(values.begin(), values.begin() + index, values.end());
   return values[index];
-}
-
-// Without the standard product's checks for infinity.
-std::complex<double> times(std::complex<double> a, std::complex<double> b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 }  // namespace
@@ -150,19 +147,19 @@ void BurstRepair::fitPredictor() {
     Complex cross;
     double energy = 1e-30;
     eachPair([&](Complex f, Complex b) {
-      cross += times(f, std::conj(b));
+      cross += product(f, std::conj(b));
       energy += f.real() * f.real() + f.imag() * f.imag() + (b.real() * b.real() + b.imag() * b.imag());
     });
     const Complex k = cross * (-2 / energy);
     const auto reflect = [k](Complex& f, Complex& b) {
-      const Complex next = f + times(k, b);
-      b += times(std::conj(k), f);
+      const Complex next = f + product(k, b);
+      b += product(std::conj(k), f);
       f = next;
     };
     eachPair(reflect);
     Complex before[kLongestPredictor + 1];
     std::copy(predictor_.begin(), predictor_.end(), before);
-    for (int i = 1; i <= m; i++) predictor_[i] += times(k, std::conj(before[m - i]));
+    for (int i = 1; i <= m; i++) predictor_[i] += product(k, std::conj(before[m - i]));
   }
 }
 
@@ -201,7 +198,7 @@ void BurstRepair::fill(int receiver, Burst burst) {
     for (int k = 1; k <= order_; k++) run[order_ - k] = turned(moving(receiver, loop, first - side * k));
     for (int step = 0; step < length; step++) {
       Complex x;
-      for (int k = order_; k >= 1; k--) x -= times(predictor_[k], run[order_ + step - k]);
+      for (int k = order_; k >= 1; k--) x -= product(predictor_[k], run[order_ + step - k]);
       run[order_ + step] = x;
       filled[first + side * step - burst.begin] +=
           turned(x) * (before && after ? 1 - (step + 1.0) / (length + 1) : 1);

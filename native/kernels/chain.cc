@@ -9,6 +9,9 @@
 namespace chirpd {
 namespace {
 
+// Fewer cost more to hand to another core than to fit.
+constexpr size_t kTonesInTask = 32;
+
 ChainPlan checked(ChainPlan plan) {
   plan.check();
   return plan;
@@ -29,7 +32,8 @@ Chain::Chain(ChainPlan plan, const Kernel& kernel)
       keptMap_(plan_, kernel),
       finder_(plan_, kernel, team_),
       planes_(plan_, kernel),
-      repair_(plan_, kernel) {}
+      repair_(plan_, kernel),
+      fits_(team_.size(), ToneFit(plan_, cube_)) {}
 
 void Chain::run(const uint8_t* frame) {
   const FlushDenormals flush;
@@ -61,33 +65,22 @@ void Chain::run(const uint8_t* frame) {
     result_.peaks.assign(peaks.begin(), peaks.begin() + std::min<size_t>(peaks.size(), plan_.maxPeaks));
     result_.overflow = peaks.size() - result_.peaks.size();
   }
-  cutPatches();
+  const double searched = now();
+
+  fitTones();
   result_.transformSeconds = transformed - start;
-  result_.cfarSeconds = now() - transformed;
+  result_.cfarSeconds = searched - transformed;
+  result_.fitSeconds = now() - searched;
 }
 
-void Chain::cutPatches() {
-  const size_t size = plan_.patchFloats() / 2;
-  const int channels = plan_.channels(), across = 2 * plan_.patchDoppler + 1;
-  if (result_.patches.size() < size * result_.peaks.size())
-    result_.patches.resize(size * result_.peaks.size());
-  const auto wrap = [](int cell, int length) { return (cell % length + length) % length; };
-  const auto cut = [&](size_t index) {
-    const Peak& peak = result_.peaks[index];
-    const auto next = [](int cell, int length) { return cell + 1 < length ? cell + 1 : 0; };
-    const int firstDoppler = wrap(peak.doppler - plan_.patchDoppler, plan_.loops);
-    int range = wrap(peak.range - plan_.patchRange, plan_.samples);
-    std::complex<float>* out = &result_.patches[index * size];
-    for (int row = 0; row <= 2 * plan_.patchRange; row++, range = next(range, plan_.samples)) {
-      for (int i = 0, doppler = firstDoppler; i < across;
-           i++, doppler = next(doppler, plan_.loops), out += channels) {
-        cube_.read(range, doppler, out);
-      }
+void Chain::fitTones() {
+  const size_t count = result_.peaks.size(), channels = plan_.channels();
+  result_.tones.resize(count);
+  result_.snapshots.resize(count * channels);
+  team_.share((count + kTonesInTask - 1) / kTonesInTask, [&](size_t task, int member) {
+    for (size_t i = task * kTonesInTask; i < std::min(count, (task + 1) * kTonesInTask); i++) {
+      result_.tones[i] = fits_[member].fit(result_.peaks[i], &result_.snapshots[i * channels]);
     }
-  };
-  const size_t count = result_.peaks.size(), inTask = kCellsInTask / size + 1;
-  team_.share((count + inTask - 1) / inTask, [&](size_t task, int) {
-    for (size_t index = task * inTask; index < std::min(count, (task + 1) * inTask); index++) cut(index);
   });
 }
 

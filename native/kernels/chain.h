@@ -1,21 +1,22 @@
 #pragma once
 
 #include "bursts.h"
-#include "cube.h"
-#include "peaks.h"
+#include "tone_fit.h"
 
 namespace chirpd {
 
 struct ChainResult {
   // At most maxPeaks.
   std::vector<Peak> peaks;
-  std::vector<std::complex<float>> patches;
+  // For each peak, a tone and a value from each channel.
+  std::vector<Tone> tones;
+  std::vector<std::complex<double>> snapshots;
   size_t overflow = 0, clipped = 0, bursts = 0;
   bool finite = true;
-  double transformSeconds = 0, cfarSeconds = 0;
+  double transformSeconds = 0, cfarSeconds = 0, fitSeconds = 0;
 };
 
-// Raw bytes in, CFAR peaks and the cells around them out. One frame at a time.
+// Raw bytes in, CFAR peaks and the tones that fit them out. One frame at a time.
 class Chain {
  public:
   // Throws std::invalid_argument for a plan that does not hold together.
@@ -26,6 +27,10 @@ class Chain {
   void run(const uint8_t* frame);
   const ChainResult& result() const { return result_; }
 
+  Tone fitBeam(size_t peak, const std::complex<double>* weights) {
+    return fits_[0].fitBeam(result_.peaks[peak], weights);
+  }
+
   // Makes the last run's power map the one that copyMap reads, which it may do while the next frame runs.
   void keepMap() { std::swap(map_, keptMap_); }
   void copyMap(float* out) const;
@@ -34,7 +39,7 @@ class Chain {
   size_t bytes() const { return cube_.bytes(); }
 
  private:
-  void cutPatches();
+  void fitTones();
 
   const ChainPlan plan_;
   const Kernel& kernel_;
@@ -44,6 +49,8 @@ class Chain {
   PeakFinder finder_;
   Planes planes_;
   BurstRepair repair_;
+  // One for each member of the team.
+  std::vector<ToneFit> fits_;
   ChainResult result_;
 };
 

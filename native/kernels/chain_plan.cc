@@ -72,8 +72,11 @@ void ChainPlan::check() const {
   within("firstCell", firstCell, 0, INT32_MAX);
   within("lastCell", lastCell, -1, rangeCells() - 1);
   within("maxPeaks", maxPeaks, 0, 1 << 24);
-  within("patch range", patchRange, 0, 64);
-  within("patch Doppler", patchDoppler, 0, 64);
+  for (const AxisPlan* axis : {&rangeAxis, &dopplerAxis}) {
+    constexpr int kSpans = (kPatchWidth + 3) * kReach;
+    sized("notched", axis->notched, kSpans);
+    sized("precisions", axis->precisions, kSpans * kPatchWidth * kPatchWidth);
+  }
   checkCfar(*this);
 }
 

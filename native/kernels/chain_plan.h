@@ -1,5 +1,7 @@
-// The counterparts of ChainPlan and CfarPlan in src/kernels, where each field is described.
+// The counterparts of ChainPlan, CfarPlan and AxisPlan in src/kernels, where each field is described.
 #pragma once
+
+#include <array>
 
 #include "kernel.h"
 
@@ -11,6 +13,17 @@ struct CfarPlan {
   std::vector<float> factors, noiseScales, trainingGains;
 };
 
+// Cells on each side of a peak that a fit may use.
+constexpr int kReach = 3, kPatchWidth = 2 * kReach + 1;
+// Those cells along one axis, or their weights.
+using Line = std::array<std::complex<double>, kPatchWidth>;
+
+struct AxisPlan {
+  std::vector<double> precisions;
+  std::vector<int32_t> notched;
+  double cellNoise, cellEfficiency;
+};
+
 struct ChainPlan {
   int samples, receivers, loops, slots, firstSlot, slotCount;
   SampleFormat format;
@@ -20,16 +33,15 @@ struct ChainPlan {
   int threads;
   CfarPlan cfar;
   double roundingFloor;
-  int firstCell, lastCell, maxPeaks, patchRange, patchDoppler;
+  int firstCell, lastCell, maxPeaks;
+  AxisPlan rangeAxis, dopplerAxis;
+  double migration;
 
   int channels() const { return slotCount * receivers; }
   int rangeCells() const { return format.complex ? samples : (samples + 1) / 2; }
   size_t sheetSize() const { return static_cast<size_t>(samples) * loops; }
   size_t frameValues() const { return sheetSize() * receivers * slots; }
   size_t frameBytes() const { return frameValues() * (format.complex ? 2 : 1) * bytesOf(format.scalar); }
-  size_t patchFloats() const {
-    return size_t{2} * (2 * patchRange + 1) * (2 * patchDoppler + 1) * channels();
-  }
   bool isEcho() const { return !reference.empty(); }
   // Two real beat signals share a transform.
   bool pairsChannels() const { return !format.complex && !isEcho(); }

@@ -14,8 +14,8 @@ Cube::Cube(const ChainPlan& plan, const Kernel& kernel, Team& team)
   for (int cell = 0; cell < plan.loops; cell++) {
     dopplerOffsets_.push_back(cell / width * tables_.run * 2 * width + cell % width);
   }
-  spectra_ = AlignedFloats(2 * sheetFloats_ * plan.sheets());
-  sums_ = AlignedFloats(2 * sheetFloats_ * groups_);
+  spectra_ = AlignedFloats(2 * sheetFloats_ * plan.sheets() + kOverrun);
+  sums_ = AlignedFloats(2 * sheetFloats_ * (team.size() > 1 ? groups_ : 2));
   if (plan.pairsChannels()) unfolded_ = AlignedFloats(lanes * plan.samples + 2 * kOverrun);
   for (int member = 0; member < team.size(); member++) scratch_.emplace_back(tables_.scratch());
 }
@@ -44,10 +44,13 @@ Extremes Cube::transform(const std::vector<Sheet>& sheets) {
   std::array<Extremes, kGroups> extremes;
   team_.share(groups_, [&](int group, int member) {
     const size_t begin = sheets.size() * group / groups_, end = sheets.size() * (group + 1) / groups_;
+    // One thread adds each group to the first as it goes: the same sums, in less of the cache.
+    const bool alone = team_.size() == 1;
+    float* sum = sums_.data() + 2 * sheetFloats_ * (alone ? group > 0 : group);
     for (size_t i = begin; i < end; i++) {
-      const Extremes found =
-          kernel_.transform({&tables_, sheets[i], spectra_.data() + 2 * i * sheetFloats_,
-                             sums_.data() + 2 * group * sheetFloats_, i == begin, scratch_[member].data()});
+      float* total = alone && group > 0 && i + 1 == end ? sums_.data() : nullptr;
+      const Extremes found = kernel_.transform({&tables_, sheets[i], spectra_.data() + 2 * i * sheetFloats_,
+                                                sum, i == begin, total, scratch_[member].data()});
       extremes[group] = i == begin ? found : widen(extremes[group], found);
     }
   });
@@ -56,7 +59,7 @@ Extremes Cube::transform(const std::vector<Sheet>& sheets) {
 
 bool Cube::sumPower(const PowerMap& map) {
   const int samples = plan_.samples;
-  MergeJob job{&tables_, sums_.data(), 2 * sheetFloats_, groups_, map};
+  MergeJob job{&tables_, sums_.data(), 2 * sheetFloats_, team_.size() > 1 ? groups_ : 1, map};
   if (plan_.pairsChannels()) {
     job.map = {unfolded_.data() + kOverrun, tables_.loopBlocks * kernel_.width, plan_.loops, 0};
   }
@@ -81,10 +84,8 @@ void Cube::probe(int channel, float* energies) {
 }
 
 void Cube::read(int range, int doppler, std::complex<float>* out) const {
-  const size_t width = kernel_.width, step = 2 * sheetFloats_;
-  const auto cell = [&](int r, int d) {
-    return spectra_.data() + 2 * width * tables_.rangeOffsets[r] + dopplerOffsets_[d];
-  };
+  const size_t width = imaginaryStep(), step = sheetStep();
+  const auto cell = [this](int r, int d) { return rangeRow(r) + dopplerOffset(d); };
   const float* z = cell(range, doppler);
   const std::complex<float>* const end = out + plan_.channels();
   if (!plan_.pairsChannels()) {

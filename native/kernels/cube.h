@@ -24,6 +24,14 @@ class Cube {
   // Writes one cell of every channel.
   void read(int range, int doppler, std::complex<float>* out) const;
 
+  // The real part of a cell of the first sheet is at rangeRow + dopplerOffset. Steps are in floats.
+  const float* rangeRow(int range) const {
+    return spectra_.data() + 2 * imaginaryStep() * tables_.rangeOffsets[range];
+  }
+  size_t dopplerOffset(int doppler) const { return dopplerOffsets_[doppler]; }
+  size_t imaginaryStep() const { return kernel_.width; }
+  size_t sheetStep() const { return 2 * sheetFloats_; }
+
   size_t bytes() const { return sizeof(float) * (spectra_.size() + sums_.size()); }
 
  private:

@@ -31,9 +31,8 @@ std::vector<int> radicesOf(int length) {
   for (int prime : {2, 3, 5}) {
     while (rest % prime == 0) rest /= prime;
   }
+  // The largest radix comes first, where there are no twiddles to take up registers.
   std::vector<int> radices = smoothRadices(length / rest, 16);
-  // The first pass has the twiddles to hold in registers, so it gets the smaller radix.
-  std::reverse(radices.begin(), radices.end());
   radices.resize(std::max<size_t>(radices.size(), 2), 1);
   for (int prime = 7; prime <= kLargestPrimeRadix; prime += 2) {
     for (; rest % prime == 0; rest /= prime) radices.insert(radices.end() - 1, prime);
@@ -41,11 +40,12 @@ std::vector<int> radicesOf(int length) {
   return rest == 1 ? radices : std::vector<int>();
 }
 
-FftPass passOf(int radix, int span) {
+// `frequencies` has, for each block, what the passes before have settled of its frequencies: their remainder.
+FftPass passOf(int radix, int span, const std::vector<int>& frequencies) {
   FftPass pass{radix, span, {}, {}};
-  for (int i = 0; i < span; i++) {
-    for (int k = 1; k < radix; k++) {
-      const std::complex<float> twiddle(turn(int64_t{i} * k, int64_t{radix} * span));
+  for (int64_t frequency : frequencies) {
+    for (int n = 1; n < radix; n++) {
+      const std::complex<float> twiddle(turn(frequency * n, radix * frequencies.size()));
       pass.twiddles.insert(pass.twiddles.end(), {twiddle.real(), twiddle.imag()});
     }
   }
@@ -84,18 +84,20 @@ std::vector<Complex> spectrumOf(std::vector<Complex> values) {
 }
 
 FftPlan::FftPlan(int length) : length(length), position(length) {
-  int span = length;
-  for (int radix : radicesOf(length)) passes.push_back(passOf(radix, span /= radix));
-  for (int k = 0; k < length; k++) {
-    int rest = k;
-    for (const FftPass& pass : passes) {
-      position[k] += rest % pass.radix * pass.span;
-      rest /= pass.radix;
+  std::vector<int> frequencies{0};
+  for (int radix : radicesOf(length)) {
+    const int blocks = static_cast<int>(frequencies.size());
+    passes.push_back(passOf(radix, length / (blocks * radix), frequencies));
+    std::vector<int> finer;
+    for (int frequency : frequencies) {
+      for (int k = 0; k < radix; k++) finer.push_back(frequency + k * blocks);
     }
+    frequencies = std::move(finer);
   }
+  for (size_t at = 0; at < frequencies.size(); at++) position[frequencies[at]] = static_cast<int>(at);
   if (!passes.empty()) return;
 
-  passes = {passOf(1, length), passOf(1, 1)};
+  passes = {passOf(1, length, {}), passOf(1, 1, {})};
   std::iota(position.begin(), position.end(), 0);
   int size = 1;
   while (size < 2 * length - 1) size *= 2;

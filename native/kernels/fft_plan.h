@@ -10,17 +10,17 @@ namespace chirpd {
 // Primes up to this get a pass of their own. A length with a larger one goes through Bluestein's convolution.
 constexpr int kLargestPrimeRadix = 47;
 
-// Butterflies over `radix` values that lie `span` apart.
+// Butterflies over `radix` values that lie `span` apart, in blocks of radix × span values.
 struct FftPass {
   int radix;
   int span;
-  // [span][radix − 1][re, im], for the outputs after the first.
+  // [block][radix − 1][re, im], for the inputs after the first. Those of block 0 are 1.
   std::vector<float> twiddles;
   // For a radix with no butterfly of its own: [radix][cos, sin] of 2πk / radix.
   std::vector<float> roots;
 };
 
-// An in-place transform by decimation in frequency, the same for every vector width.
+// An in-place transform from natural to digit-reversed order, the same for every vector width.
 struct FftPlan {
   explicit FftPlan(int length);
 

@@ -57,6 +57,8 @@ struct TransformJob {
   // Laid out as the spectrum is, twice over: see powerOffsets. It is added to, unless `firstOfSum`.
   float* power;
   bool firstOfSum;
+  // If not null, `power` is then added to this.
+  float* total;
   float* scratch;
 };
 
@@ -124,6 +126,8 @@ struct Kernel {
   void (*poolLeast)(const PowerMap& map, int begin, int end, float* origin);
   // Lists the Doppler cells that may pass the threshold, and returns their number. It misses none.
   int (*screen)(const ScreenJob& job, int* cells);
+  // The power of a rank, from 1 for the least. It overwrites up to kOverrun floats after them.
+  float (*select)(float* values, int count, int rank);
 
   // To floats, without the sheet's gain.
   void (*readChirp)(const Sheet& sheet, int loop, float* re, float* im);

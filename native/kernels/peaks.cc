@@ -7,11 +7,7 @@
 namespace chirpd {
 namespace {
 
-double noiseStatistic(CfarMethod method, float* cells, int count, int rank) {
-  if (method == CfarMethod::kOrderedStatistic) {
-    std::nth_element(cells, cells + rank - 1, cells + count);
-    return cells[rank - 1];
-  }
+double meanStatistic(CfarMethod method, const float* cells, int count) {
   const int half = count / 2;
   const double near = std::accumulate(cells, cells + half, 0.0);
   const double far = std::accumulate(cells + half, cells + count, 0.0);
@@ -48,7 +44,7 @@ PeakFinder::PeakFinder(const ChainPlan& plan, const Kernel& kernel, Team& team)
   }
   for (Workspace& workspace : workspaces_) {
     workspace.cells.resize(plan.loops + 1);
-    workspace.training.resize(offsets_.size());
+    workspace.training.resize(offsets_.size() + kOverrun);
     // No two neighbours are both peaks, so tasks never allocate. Pages that stay unused cost nothing.
     workspace.peaks.reserve(static_cast<size_t>(plan.rangeCells() / 2 + 1) * (plan.loops / 2 + 1));
   }
@@ -120,8 +116,10 @@ void PeakFinder::searchRows(const PowerMap& map, const PowerMap& training, int f
       int under = 0;
       for (int k = 0; k < count; k++) under += (cells[k] = centre[offsets[k]]) < level;
       // Counting is far quicker than selecting.
-      if (cfar.method == CfarMethod::kOrderedStatistic && under < rank) continue;
-      const double statistic = noiseStatistic(cfar.method, cells, count, rank);
+      const bool ordered = cfar.method == CfarMethod::kOrderedStatistic;
+      if (ordered && under < rank) continue;
+      const double statistic =
+          ordered ? kernel_.select(cells, count, rank) : meanStatistic(cfar.method, cells, count);
       if (power > job.factor * statistic) {
         const float noise = static_cast<float>(statistic * cfar.noiseScales[range]);
         workspace.peaks.push_back({range, doppler, power, std::max(noise, floor)});

@@ -92,6 +92,8 @@ void TransformTables::planDoppler(const ChainPlan& plan) {
   for (int cell = 0; cell < loopBlocks * width; cell++) {
     dopplerRows.push_back(2 * sizeof(float) * width * (cell < loops ? dopplerFft.position[cell] : loops));
   }
+  const FftPass& first = dopplerFft.passes.front();
+  dopplerStep = first.radix % width == 0 ? first.span : 0;
   for (float share : dopplerMean) unwindow.push_back(share * loops > 0.01f ? 1 / (share * loops) : 0);
   if (plan.removeStatic) staticShares = sharesOf(dopplerWindow);
   for (Share& share : staticShares) share.offset = dopplerFft.position[share.offset];

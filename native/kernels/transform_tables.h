@@ -42,6 +42,8 @@ struct TransformTables {
   std::vector<size_t> powerOffsets;
   // Where each Doppler cell lies in a column, in bytes. Past the last cell, where the column has zeros.
   std::vector<size_t> dopplerRows;
+  // Vectors between those rows, if it is the same throughout each Doppler block; else 0.
+  int dopplerStep;
   // The range window times −1, 0 and 1, each padded by a vector; all ones for an echo.
   std::vector<float> rangeWindows[3];
   // Padded by a vector.

@@ -9,7 +9,7 @@ import { coverageOf } from './coverage.js';
 import { DirectionFinder, Wave } from './direction-finder.js';
 import type { Peak } from './peak.js';
 import { Ramp } from './ramp.js';
-import { addScaled, correlate, multiply, powerOf } from './snapshot.js';
+import { addScaled, correlate, multiply, powerOf } from '../math/snapshot.js';
 import { VirtualArray } from './virtual-array.js';
 
 /** Power ratios: the reflector over the noise in a frame, and over any other return near it. */

@@ -100,7 +100,7 @@ export class Detector {
       );
     }
     const start = performance.now();
-    seconds.transform = seconds.cfar = 0;
+    seconds.transform = seconds.cfar = seconds.estimate = 0;
     outputs.forEach((output, i) => {
       ramps[i].measure(output);
       counts.overflow += output.overflow;
@@ -109,6 +109,7 @@ export class Detector {
       counts.ghosts += ramps[i].ghosts;
       seconds.transform += output.seconds.transform;
       seconds.cfar += output.seconds.cfar;
+      seconds.estimate += output.seconds.fit;
     });
     const clipped = ramps.some((ramp) => ramp.clipped);
     report.begin(clipped);
@@ -119,7 +120,7 @@ export class Detector {
     counts.detections += detections.length;
     if (clipped) counts.clippedFrames++;
     if (sweep instanceof Triangle) counts.unpaired += sweep.unpaired;
-    seconds.estimate = (performance.now() - start) / 1e3;
+    seconds.estimate += (performance.now() - start) / 1e3;
     return {
       ...envelope('detections', config.id, frame.number, frame.time),
       ...(isOrigin(config.mount) ? {} : { mount: config.mount }),

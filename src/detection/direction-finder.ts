@@ -2,7 +2,7 @@ import { MonopulseCore } from '../blocks/monopulse-core.js';
 import { wrapDegrees } from '../math/direction.js';
 import { DEGREE } from '../model/geometry.js';
 import { BeamScan } from './beam-scan.js';
-import { correlate } from './snapshot.js';
+import { correlate } from '../math/snapshot.js';
 import type { Bearing, VirtualArray } from './virtual-array.js';
 
 /** RMS radians of phase between the sum beam and an offset beam. A small squint gives the likeliest angle. */

@@ -3,14 +3,12 @@ import { type ChainPlan, rangeCellsOf } from '../kernels/chain-plan.js';
 import type { RadarConfig } from '../model/config.js';
 import { radarFigures, rampOf, type RadarProfile } from '../model/radar.js';
 import { datatypeOf, frameShape, frameStrides } from '../model/samples.js';
-import { REACH } from './axis-fit.js';
-import { hannWindow } from './hann.js';
+import { hannWindow } from '../math/hann.js';
 
 /** Cells searched past `maxRange`, so that the sidelobes of a strong return there are known for what they are. */
 const MARGIN = 16;
 /** Room for peaks that turn out to be leakage or sidelobes. */
 const SPARE_PEAKS = 64;
-const MAX_PATCH_BYTES = 128 * 2 ** 20;
 
 /** The transmitted baseband chirp, as it comes back from range 0. */
 function referenceOf(radar: RadarProfile, chirp: number): Float32Array {
@@ -29,12 +27,10 @@ function referenceOf(radar: RadarProfile, chirp: number): Float32Array {
 /** The cube-sized work for a sawtooth (ramp 0), or for ramp 0 or 1 of a triangle. */
 export function planChain({ radar, samples, detection, calibration }: RadarConfig, ramp: number): ChainPlan {
   const { complex, scalar, bigEndian } = datatypeOf(samples.format);
-  const { rangeResolution, channels } = radarFigures(radar, complex);
+  const { rangeResolution, bandwidth, centreFrequency } = radarFigures(radar, complex);
   const ramps = radar.sweep === 'triangle' ? 2 : 1;
   const loops = radar.chirpsPerTx / ramps;
   const firstSlot = ramp * radar.tx.length;
-  const patch = { range: REACH, doppler: Math.min(REACH, loops >> 1) };
-  const patchBytes = 8 * channels * (2 * patch.range + 1) * (2 * patch.doppler + 1);
   const rangeCells = rangeCellsOf({ samples: radar.samplesPerChirp, complex });
   // Speed moves a triangle's beats far from their range.
   const furthest = ramps === 1 ? (detection.maxRange ?? Infinity) + (calibration?.rangeBias ?? 0) : Infinity;
@@ -68,9 +64,8 @@ export function planChain({ radar, samples, detection, calibration }: RadarConfi
     maxPeaks: Math.min(
       detection.maxDetections + SPARE_PEAKS,
       Math.ceil(rangeCells / 2) * Math.ceil(loops / 2),
-      Math.floor(MAX_PATCH_BYTES / patchBytes),
     ),
-    patch,
+    migration: bandwidth / centreFrequency,
   };
 }
 

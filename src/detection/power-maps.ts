@@ -4,7 +4,7 @@ import type { RadarConfig } from '../model/config.js';
 import type { RangeAngleMap, RangeDopplerMap } from '../model/detections.js';
 import { radarFigures } from '../model/radar.js';
 import type { Ramp } from './ramp.js';
-import { powerOf, scale, turnTransmitters } from './snapshot.js';
+import { powerOf, scale, turnTransmitters } from '../math/snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
 
 /** Degrees between the columns of the range-angle map. */

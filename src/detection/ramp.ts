@@ -1,16 +1,14 @@
-import type { Chain, ChainOutput, ChainPlan } from '../kernels/chain-plan.js';
+import { type Chain, type ChainOutput, type ChainPlan, TONE, toneSizeOf } from '../kernels/chain-plan.js';
 import { createChain } from '../kernels/chain.js';
 import type { RadarConfig } from '../model/config.js';
 import { DEGREE } from '../model/geometry.js';
 import { radarFigures, rampOf } from '../model/radar.js';
-import type { AxisFit } from './axis-fit.js';
 import { isGhost } from './ghosts.js';
-import { PatchFit } from './patch-fit.js';
 import { Peak } from './peak.js';
 import { planChain } from './plan.js';
 import { RidgeMask } from './ridges.js';
 import { cellsApart, SidelobeMask } from './sidelobes.js';
-import { conjugate, multiply } from './snapshot.js';
+import { conjugate, multiply } from '../math/snapshot.js';
 
 /** Cells²: the model of a point target holds no closer, whatever the SNR. */
 const LEAST_VARIANCE = 2e-4 ** 2;
@@ -35,7 +33,6 @@ export class Ramp {
 
   private readonly channels: number;
   private readonly pool: Peak[] = [];
-  private readonly patch: PatchFit;
   private readonly mask: SidelobeMask;
   private readonly ridges: RidgeMask;
   /** −1 where the chain conjugates the beat. */
@@ -43,16 +40,16 @@ export class Ramp {
   /** exp(j · each channel's phase error) */
   private readonly errors: Float64Array;
   private readonly weights: Float64Array;
+  private readonly beamTone = new Float64Array(TONE.snapshot);
 
   constructor(config: RadarConfig, ramp: number) {
     const { radar, calibration } = config;
     const plan = (this.plan = planChain(config, ramp));
-    const { channels, centreFrequency, bandwidth } = radarFigures(radar, plan.complex);
+    const { channels, centreFrequency } = radarFigures(radar, plan.complex);
     const lateness = (plan.firstSlot - (plan.slots - plan.slotCount) / 2) * radar.chirpInterval;
     this.coupling = centreFrequency / rampOf(radar, plan.firstSlot).slope + lateness;
     this.chain = createChain(plan);
     this.channels = channels;
-    this.patch = new PatchFit(plan, bandwidth / centreFrequency);
     this.mask = new SidelobeMask(plan);
     this.ridges = new RidgeMask(plan);
     this.sign = plan.conjugate ? -1 : 1;
@@ -64,8 +61,9 @@ export class Ramp {
 
   /** Fills `peaks` from the chain's output. */
   measure(output: ChainOutput): void {
-    const { plan, peaks, pool, patch, mask, ridges, channels } = this;
-    const { cells, power, noise } = (this.output = output);
+    const { plan, peaks, pool, mask, ridges, channels } = this;
+    const { cells, power, noise, tones } = (this.output = output);
+    const toneSize = toneSizeOf(plan);
     this.clipped = output.clipped > CLIPPED * plan.samples * plan.loops * channels * (plan.complex ? 2 : 1);
     peaks.length = this.sidelobes = this.ghosts = 0;
     mask.clear();
@@ -83,12 +81,12 @@ export class Ramp {
         continue;
       }
       const peak = (pool[peaks.length] ??= new Peak(channels));
-      patch.select(output, i);
-      patch.fit(peak.snapshot);
-      this.describe(output, i, channels, peak);
+      const tone = i * toneSize;
+      this.describe(cells, i, tones, tone, channels, peak);
+      for (let k = 0; k < 2 * channels; k++) peak.snapshot[k] = tones[tone + TONE.snapshot + k];
       this.calibrate(peak.snapshot);
       peak.leak = channels * leak * leak;
-      mask.add(peak.beat, this.sign * peak.doppler, power[i], noise[i], patch.walk);
+      mask.add(peak.beat, this.sign * peak.doppler, power[i], noise[i], tones[tone + TONE.walk]);
       if (isGhost(plan, peak, peaks, this.clipped)) this.ghosts++;
       else peaks.push(peak);
     }
@@ -103,9 +101,8 @@ export class Ramp {
     if (!output) return false;
     multiply(weights, errors, -1, this.weights);
     if (sign > 0) conjugate(this.weights);
-    this.patch.select(output, whole.index);
-    this.patch.fitBeam(this.weights);
-    this.describe(output, whole.index, 1, part);
+    output.fitBeam(whole.index, this.weights, this.beamTone);
+    this.describe(output.cells, whole.index, this.beamTone, 0, 1, part);
     const own = this.distance(part, whole);
     return own < 0.75 || this.peaks.every((other) => this.distance(part, other) >= own);
   }
@@ -127,21 +124,29 @@ export class Ramp {
     return Math.hypot(cellsApart(a.beat, b.beat, samples), cellsApart(a.doppler, b.doppler, loops));
   }
 
-  private describe({ cells }: ChainOutput, index: number, channels: number, peak: Peak): void {
-    const { range, doppler, power } = this.patch;
-    const signal = Math.max(power - channels, 1);
+  /** From the tone that starts at `tones[at]`. */
+  private describe(
+    cells: Int32Array,
+    index: number,
+    tones: Float64Array,
+    at: number,
+    channels: number,
+    peak: Peak,
+  ): void {
+    const signal = Math.max(tones[at + TONE.power] - channels, 1);
     // Channels that are summed with no knowledge of their phases each bring their own noise.
     const useful = (signal * signal) / (signal + channels);
     peak.index = index;
-    peak.beat = cells[2 * index] + range.offset;
-    peak.doppler = this.plan.loops > 1 ? this.dopplerOf(cells[2 * index + 1] + doppler.offset) : 0;
-    peak.beatVariance = varianceOf(range, useful);
-    peak.dopplerVariance = varianceOf(doppler, useful);
-    peak.snr = signal / (range.efficiency * doppler.efficiency);
-    peak.unexplained = range.unexplained + doppler.unexplained;
+    peak.beat = cells[2 * index] + tones[at + TONE.rangeOffset];
+    peak.doppler =
+      this.plan.loops > 1 ? this.dopplerOf(cells[2 * index + 1] + tones[at + TONE.dopplerOffset]) : 0;
+    peak.beatVariance = varianceOf(tones[at + TONE.rangeSpread], useful);
+    peak.dopplerVariance = varianceOf(tones[at + TONE.dopplerSpread], useful);
+    peak.snr = signal / tones[at + TONE.efficiency];
+    peak.unexplained = tones[at + TONE.unexplained];
   }
 }
 
-function varianceOf({ misfit, curvature }: AxisFit, snr: number): number {
-  return Math.min(misfit / (2 * snr * curvature) + LEAST_VARIANCE, GREATEST_VARIANCE);
+function varianceOf(spread: number, snr: number): number {
+  return Math.min(spread / (2 * snr) + LEAST_VARIANCE, GREATEST_VARIANCE);
 }

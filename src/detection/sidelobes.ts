@@ -1,5 +1,5 @@
 import type { ChainPlan } from '../kernels/chain-plan.js';
-import { hannEnvelope } from './hann.js';
+import { hannEnvelope } from '../math/hann.js';
 import { thresholdOf } from './plan.js';
 
 /** A tone between cells in both axes is this much larger than its peak cell. */

@@ -5,7 +5,7 @@ import { type Pair, pairUp } from './pairing.js';
 import type { Peak } from './peak.js';
 import type { Ramp } from './ramp.js';
 import { Radial, type Report } from './report.js';
-import { addScaled, correlate, powerOf, scale } from './snapshot.js';
+import { addScaled, correlate, powerOf, scale } from '../math/snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
 import { WaveFit } from './wave-fit.js';
 

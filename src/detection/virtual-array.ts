@@ -3,7 +3,7 @@ import { add, centroid, subtract } from '../math/vector.js';
 import type { Calibration } from '../model/calibration.js';
 import { DEGREE, type Vector3 } from '../model/geometry.js';
 import { radarFigures, type RadarProfile } from '../model/radar.js';
-import { powerOf, scale } from './snapshot.js';
+import { powerOf, scale } from '../math/snapshot.js';
 
 /** RMS radians of phase across the array. A smaller extent is a rounding of the positions, and measures nothing. */
 const LEAST_EXTENT = 0.1;

@@ -1,6 +1,6 @@
 import { CERTAIN, DirectionFinder, Wave } from './direction-finder.js';
-import { noiseLimit } from './noise-limit.js';
-import { addScaled, correlate, multiply, powerOf, scale, turnTransmitters } from './snapshot.js';
+import { noiseLimit } from '../math/noise-limit.js';
+import { addScaled, correlate, multiply, powerOf, scale, turnTransmitters } from '../math/snapshot.js';
 import type { VirtualArray } from './virtual-array.js';
 
 const MAX_WAVES = 3;

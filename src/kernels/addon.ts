@@ -3,22 +3,25 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { AxisPlan } from './axis-plan.js';
 import type { CfarPlan } from './cfar-plan.js';
-import type { ChainOutput, ChainPlan, KernelName } from './chain-plan.js';
+import type { ChainPlan, KernelName } from './chain-plan.js';
 
 /** Raise this, and its twin in native/binding/addon.cc, when an older binary would no longer do. */
-const INTERFACE_VERSION = 1;
+const INTERFACE_VERSION = 2;
 
 export interface AddonChain {
   run(frame: Uint8Array): Promise<void>;
   runSync(frame: Uint8Array): void;
-  /** Copies the last run's peaks into the arrays. */
+  /** Copies out the last run. `summary` is count, overflow, finite, bursts, clipped, and each stage's seconds. */
   collect(
     cells: Int32Array,
     power: Float32Array,
     noise: Float32Array,
-    patches: Float32Array,
-  ): Pick<ChainOutput, 'count' | 'overflow' | 'finite' | 'bursts' | 'clipped'> & ChainOutput['seconds'];
+    tones: Float64Array,
+    summary: Float64Array,
+  ): void;
+  fitBeam(peak: number, weights: Float64Array, tone: Float64Array): void;
   copyMap(map: Float32Array): void;
   copyCells(cells: Int32Array, snapshots: Float32Array): void;
 }
@@ -28,7 +31,12 @@ export interface Addon {
   version: number;
   /** Those that this processor can run, fastest first. */
   kernels: KernelName[];
-  Chain: new (kernel: KernelName, plan: ChainPlan, cfar: CfarPlan & { roundingFloor: number }) => AddonChain;
+  Chain: new (
+    kernel: KernelName,
+    plan: ChainPlan,
+    cfar: CfarPlan & { roundingFloor: number },
+    axes: { range: AxisPlan; doppler: AxisPlan },
+  ) => AddonChain;
   fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
   matrixProduct(
     kernel: KernelName,

@@ -1,4 +1,4 @@
-/** The contract of the cube-sized work: raw bytes in, CFAR peaks and the cells around them out. */
+/** The contract of the cube-sized work: raw bytes in, CFAR peaks and the tones that fit them out. */
 
 export type KernelName = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'js';
 
@@ -40,8 +40,32 @@ export interface ChainPlan {
   lastCell: number;
   /** The strongest are kept. */
   maxPeaks: number;
-  /** Cells returned on each side of a peak. */
-  patch: { range: number; doppler: number };
+  /** Range cells that a target crosses in a frame, for each Doppler cell of its speed. */
+  migration: number;
+}
+
+/** Where each figure lies in a tone: a fit of the Hann windows' shape to the cells around a peak. */
+export const TONE = {
+  /** Cells from the peak's cell. */
+  rangeOffset: 0,
+  dopplerOffset: 1,
+  /** An offset's variance is this / (2 · SNR). */
+  rangeSpread: 2,
+  dopplerSpread: 3,
+  /** Over one channel's noise, as the fit collects it. */
+  power: 4,
+  /** The share of the ideal SNR that it collects. */
+  efficiency: 5,
+  /** The residual beyond noise, as a share of the power. */
+  unexplained: 6,
+  /** Range cells crossed in a frame at the peak's speed. */
+  walk: 7,
+  /** From here on, [channel][re, im]: its amplitude over the noise. A beam's tone ends before it. */
+  snapshot: 8,
+} as const;
+
+export function toneSizeOf({ slotCount, receivers }: ChainPlan): number {
+  return TONE.snapshot + 2 * slotCount * receivers;
 }
 
 /**
@@ -62,11 +86,13 @@ export interface ChainOutput {
   /** Per peak: |X|² summed over the channels, and the unbiased estimate of that sum for noise alone. */
   power: Float32Array;
   noise: Float32Array;
+  /** [peak][see TONE] */
+  tones: Float64Array;
   /**
-   * [peak][range offset][Doppler offset][channel][re, im] of X. Both axes wrap as the DFT does, so cells
-   * past the ends of a real signal's range axis are conjugate mirrors.
+   * Fits one of several targets in a peak: the beam that `weights` of unit norm form from the channels. Only until
+   * the next frame starts.
    */
-  patches: Float32Array;
+  fitBeam(peak: number, weights: Float64Array, tone: Float64Array): void;
   /** [range cell][Doppler cell]: |X|² summed over the channels. Built on request, for display. */
   powerMap(): Float32Array;
   /**
@@ -81,7 +107,7 @@ export interface ChainOutput {
   /** Sample values (I and Q count apart) of the processed slots that lie on a rail of the ADC. */
   clipped: number;
   /** Seconds spent in each stage. */
-  seconds: { transform: number; cfar: number };
+  seconds: { transform: number; cfar: number; fit: number };
 }
 
 /** Range cells in the output. */

@@ -1,16 +1,16 @@
 /** What the native chain and its twin share: checks, and the arrays that they fill. */
-import { type ChainOutput, type ChainPlan, rangeCellsOf } from './chain-plan.js';
+import { type ChainOutput, type ChainPlan, rangeCellsOf, toneSizeOf } from './chain-plan.js';
 import { frameBytesOf } from './twin-unpack.js';
 
-export type OutputArrays = Pick<ChainOutput, 'cells' | 'power' | 'noise' | 'patches'>;
+export type OutputArrays = Pick<ChainOutput, 'cells' | 'power' | 'noise' | 'tones'>;
 
-export function createOutputArrays({ maxPeaks, patch, slotCount, receivers }: ChainPlan): OutputArrays {
-  const patchCells = (2 * patch.range + 1) * (2 * patch.doppler + 1);
+export function createOutputArrays(plan: ChainPlan): OutputArrays {
+  const { maxPeaks } = plan;
   return {
     cells: new Int32Array(2 * maxPeaks),
     power: new Float32Array(maxPeaks),
     noise: new Float32Array(maxPeaks),
-    patches: new Float32Array(maxPeaks * patchCells * slotCount * receivers * 2),
+    tones: new Float64Array(maxPeaks * toneSizeOf(plan)),
   };
 }
 

@@ -1,4 +1,5 @@
 import { type AddonChain, addonFor } from './addon.js';
+import { planAxes } from './axis-plan.js';
 import { planCfar } from './cfar-plan.js';
 import { type Chain, type ChainOutput, type ChainPlan, type KernelName, rangeCellsOf } from './chain-plan.js';
 import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
@@ -7,13 +8,19 @@ import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from
 export class NativeChain implements Chain {
   private readonly chain: AddonChain;
   private readonly arrays: OutputArrays;
+  private readonly summary = new Float64Array(8);
 
   constructor(
     private readonly plan: ChainPlan,
     readonly kernel: KernelName,
   ) {
     const { Chain } = addonFor(kernel);
-    this.chain = new Chain(kernel, plan, { ...planCfar(plan), roundingFloor: roundingFloor(plan) });
+    this.chain = new Chain(
+      kernel,
+      plan,
+      { ...planCfar(plan), roundingFloor: roundingFloor(plan) },
+      planAxes(plan),
+    );
     this.arrays = createOutputArrays(plan);
   }
 
@@ -30,29 +37,28 @@ export class NativeChain implements Chain {
   }
 
   private collect(): ChainOutput {
-    const { cells, power, noise, patches } = this.arrays;
-    const { count, overflow, finite, bursts, clipped, transform, cfar } = this.chain.collect(
-      cells,
-      power,
-      noise,
-      patches,
-    );
-    const { powerMap, snapshots } = this;
+    const { summary, powerMap, snapshots, fitBeam } = this;
+    const { cells, power, noise, tones } = this.arrays;
+    this.chain.collect(cells, power, noise, tones, summary);
     return {
       cells,
       power,
       noise,
-      patches,
-      count,
-      overflow,
-      finite,
-      bursts,
-      clipped,
+      tones,
+      count: summary[0] | 0,
+      overflow: summary[1],
+      finite: summary[2] === 1,
+      bursts: summary[3],
+      clipped: summary[4],
       powerMap,
       snapshots,
-      seconds: { transform, cfar },
+      fitBeam,
+      seconds: { transform: summary[5], cfar: summary[6], fit: summary[7] },
     };
   }
+
+  private readonly fitBeam = (peak: number, weights: Float64Array, tone: Float64Array): void =>
+    this.chain.fitBeam(peak, weights, tone);
 
   private readonly snapshots = (cells: Int32Array): Float32Array => {
     const values = new Float32Array(cells.length * this.plan.slotCount * this.plan.receivers);

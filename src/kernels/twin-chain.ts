@@ -2,11 +2,12 @@
 import type { FloatArray } from '../math/complex.js';
 import { createFft, type Fft } from '../math/fft.js';
 import { type CfarPlan, planCfar } from './cfar-plan.js';
-import { type Chain, type ChainOutput, type ChainPlan, rangeCellsOf } from './chain-plan.js';
+import { type Chain, type ChainOutput, type ChainPlan, rangeCellsOf, toneSizeOf } from './chain-plan.js';
 import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
 import { repairBursts } from './twin-bursts.js';
 import { findPeaks, type Peak } from './twin-cfar.js';
 import { measureLevels } from './twin-clipping.js';
+import { ToneFit } from './twin-tone-fit.js';
 import { unpackChannel } from './twin-unpack.js';
 
 /** As in native/kernels/simd/transform.h. */
@@ -48,6 +49,7 @@ export class TwinChain implements Chain {
   /** [DFT range cell][Doppler cell] */
   private readonly map: Float32Array;
   private readonly arrays: OutputArrays;
+  private readonly fit: ToneFit;
 
   constructor(private readonly plan: ChainPlan) {
     const cells = plan.samples * plan.loops;
@@ -57,6 +59,7 @@ export class TwinChain implements Chain {
     this.cube = Array.from({ length: plan.slotCount * plan.receivers }, () => new Float64Array(2 * cells));
     this.map = new Float32Array(cells);
     this.arrays = createOutputArrays(plan);
+    this.fit = new ToneFit(plan, (cells) => this.snapshots(cells));
   }
 
   async run(frame: Uint8Array): Promise<ChainOutput> {
@@ -77,6 +80,8 @@ export class TwinChain implements Chain {
 
     const finite = map.every(Number.isFinite);
     const peaks = finite ? findPeaks(map, plan, this.cfar, roundingFloor(plan) * amplitude ** 2) : [];
+    const searched = performance.now();
+
     const count = Math.min(peaks.length, plan.maxPeaks);
     for (let i = 0; i < count; i++) this.writePeak(i, peaks[i]);
     return {
@@ -88,7 +93,12 @@ export class TwinChain implements Chain {
       clipped: finite ? clipped : 0,
       powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
       snapshots: (cells) => this.snapshots(cells),
-      seconds: { transform: (transformed - start) / 1e3, cfar: (performance.now() - transformed) / 1e3 },
+      fitBeam: (peak, weights, tone) => this.fit.fitBeam(peaks[peak], weights, tone),
+      seconds: {
+        transform: (transformed - start) / 1e3,
+        cfar: (searched - transformed) / 1e3,
+        fit: (performance.now() - searched) / 1e3,
+      },
     };
   }
 
@@ -196,21 +206,11 @@ export class TwinChain implements Chain {
   }
 
   private writePeak(index: number, peak: Peak): void {
-    const { samples, loops, patch } = this.plan;
-    const { cells, power, noise, patches } = this.arrays;
-    const wrap = (cell: number, length: number): number => ((cell % length) + length) % length;
+    const { cells, power, noise, tones } = this.arrays;
+    const size = toneSizeOf(this.plan);
     cells.set([peak.range, peak.doppler], 2 * index);
     power[index] = peak.power;
     noise[index] = peak.noise;
-    let to = index * (2 * patch.range + 1) * (2 * patch.doppler + 1) * this.cube.length * 2;
-    for (let r = peak.range - patch.range; r <= peak.range + patch.range; r++) {
-      for (let d = peak.doppler - patch.doppler; d <= peak.doppler + patch.doppler; d++) {
-        const at = 2 * (wrap(d, loops) * samples + wrap(r, samples));
-        for (const x of this.cube) {
-          patches[to++] = x[at];
-          patches[to++] = x[at + 1];
-        }
-      }
-    }
+    this.fit.fit(peak, tones.subarray(index * size, (index + 1) * size));
   }
 }

@@ -2,12 +2,32 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { kernelWarning } from '../../src/kernels/addon.js';
 import { createChain } from '../../src/kernels/chain.js';
+import { TONE, toneSizeOf } from '../../src/kernels/chain-plan.js';
 import { cellsOf, frameOf, largestDifference, nativeKernels, planOf, scene } from './frames.js';
 
 const METHODS = ['cell-averaging', 'greatest-of', 'smallest-of', 'ordered-statistic'];
 
 const sweepOf = (samples) =>
   Float32Array.from({ length: 2 * samples }, (_, i) => (i % 2 ? Math.sin : Math.cos)(0.01 * (i >> 1) ** 2));
+
+/** `rounding` is that of a cell's amplitude. The fit whitens the window, which can raise it tenfold. */
+function expectSameTones(plan, native, twin, rounding) {
+  const size = toneSizeOf(plan);
+  for (let peak = 0; peak < twin.count; peak++) {
+    const [ours, theirs] = [native, twin].map(({ tones }) => tones.subarray(peak * size, (peak + 1) * size));
+    const share = (10 * rounding) / Math.sqrt(Math.min(twin.power[peak], twin.noise[peak]));
+    const amplitude = Math.sqrt(theirs[TONE.power]);
+    theirs.forEach((value, i) => {
+      // With too few cells to fit, the spread is infinite or as good as that.
+      if (i === TONE.rangeSpread || i === TONE.dopplerSpread)
+        expect(Math.abs(1 / ours[i] - 1 / value)).toBeLessThan(share);
+      else
+        expect(Math.abs(ours[i] - value)).toBeLessThan(
+          share * (i < TONE.snapshot ? Math.max(1, value) : amplitude),
+        );
+    });
+  }
+}
 
 function expectAgreement(settings, byteOffset = 0) {
   const plan = planOf(settings);
@@ -22,7 +42,17 @@ function expectAgreement(settings, byteOffset = 0) {
   // Float32 rounding grows with the largest term, which in an unsigned format is the mid-scale offset.
   const largest = plan.scalar === 'u16' ? 32768 : 128;
   const tolerance = 1e-6 * largest * plan.samples * plan.loops * Math.sqrt(channels);
-  const patchFloats = 2 * channels * (2 * plan.patch.range + 1) * (2 * plan.patch.doppler + 1);
+  // The cells around each peak.
+  const around = Int32Array.from(
+    cellsOf(twin).flatMap(([range, doppler]) =>
+      [-2, -1, 0, 1, 2].flatMap((r) =>
+        [-1, 0, 1].flatMap((d) => [
+          (range + r + 2 * plan.samples) % plan.samples,
+          (doppler + d + plan.loops) % plan.loops,
+        ]),
+      ),
+    ),
+  );
   for (const kernel of nativeKernels) {
     const native = createChain(plan, kernel).runSync(frame);
     expect(largestDifference(native.powerMap().map(Math.sqrt), magnitudes), kernel).toBeLessThan(tolerance);
@@ -38,8 +68,10 @@ function expectAgreement(settings, byteOffset = 0) {
         tolerance,
       );
     }
-    const [ours, theirs] = [native, twin].map(({ patches }) => patches.subarray(0, twin.count * patchFloats));
-    expect(largestDifference(ours, theirs), kernel).toBeLessThan(tolerance);
+    expect(largestDifference(native.snapshots(around), twin.snapshots(around)), kernel).toBeLessThan(
+      tolerance,
+    );
+    expectSameTones(plan, native, twin, tolerance);
   }
   return twin;
 }
@@ -110,6 +142,7 @@ describe(`${nativeKernels.join(', ')} agree with the twin`, () => {
       removeStatic: fc.boolean(),
       repairBursts: fc.boolean(),
       threads: fc.integer({ min: 1, max: 3 }),
+      migration: fc.constantFrom(0, 0.05),
       maxPeaks: fc.constantFrom(1, 64),
       cfar: fc.record({ method: fc.constantFrom(...METHODS), falseAlarmRate: fc.constantFrom(1e-6, 1e-2) }),
     });

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { activeKernel, addonFor, kernelWarning } from '../../src/kernels/addon.js';
+import { planAxes } from '../../src/kernels/axis-plan.js';
 import { planCfar } from '../../src/kernels/cfar-plan.js';
 import { createOutputArrays } from '../../src/kernels/chain-support.js';
 import { frameOf, kernels, nativeKernels, planOf, scene } from './frames.js';
@@ -22,9 +23,10 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
     cfar: { method: 'ordered-statistic', falseAlarmRate: 0.01 },
   });
   const cfar = { ...planCfar(plan), roundingFloor: 0 };
+  const axes = planAxes(plan);
   const newFrame = () => frameOf(plan, scene(plan, [{ range: 9, doppler: 3, amplitude: 50 }]));
-  const newChain = () => new addon.Chain(kernel, plan, cfar);
-  const arrays = () => Object.values(createOutputArrays(plan));
+  const newChain = () => new addon.Chain(kernel, plan, cfar, axes);
+  const arrays = () => [...Object.values(createOutputArrays(plan)), new Float64Array(8)];
 
   test('refuses frames that are short, long, detached or of another type', () => {
     const chain = newChain();
@@ -46,9 +48,11 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
   test('refuses wrong output arrays', () => {
     const chain = newChain();
     chain.runSync(newFrame());
-    for (const spoil of [detached, (array) => array.subarray(1), (array) => Float64Array.from(array)]) {
-      for (let i = 0; i < 4; i++)
+    for (const spoil of [detached, (array) => array.subarray(1), (array) => Uint32Array.from(array)]) {
+      for (let i = 0; i < 5; i++)
         expect(() => chain.collect(...arrays().with(i, spoil(arrays()[i])))).toThrow(/must/);
+      expect(() => chain.fitBeam(0, spoil(new Float64Array(4)), new Float64Array(8))).toThrow(/weights must/);
+      expect(() => chain.fitBeam(0, new Float64Array(4), spoil(new Float64Array(8)))).toThrow(/tone must/);
       expect(() => chain.copyMap(spoil(new Float32Array(800)))).toThrow(/map must/);
       const [a, b] = [new Float32Array(8), spoil(new Float32Array(8))];
       for (const [x, y, out] of [
@@ -68,6 +72,9 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
     ]) {
       expect(() => chain.copyCells(Int32Array.from(cell), new Float32Array(4))).toThrow(/must/);
     }
+    for (const peak of [-1, 0.5, plan.maxPeaks, NaN]) {
+      expect(() => chain.fitBeam(peak, new Float64Array(4), new Float64Array(8))).toThrow(/peak must/);
+    }
     for (const length of [0, -1, 1.5, 3, 2 ** 31, NaN]) {
       expect(() => addon.fftRows(kernel, new Float32Array(8), length, false)).toThrow(RangeError);
     }
@@ -79,24 +86,34 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
     expect(() => chain.runSync(newFrame())).toThrow(/one frame at a time/);
     expect(() => chain.collect(...arrays())).toThrow(/one frame at a time/);
     await running;
-    expect(chain.collect(...arrays()).count).toBeGreaterThan(0);
+    const results = arrays();
+    chain.collect(...results);
+    expect(results[4][0]).toBeGreaterThan(0);
   });
 
   test('refuses or survives any one wrong value in a plan', () => {
     const numbers = fc.constantFrom(-(2 ** 31), -1, 0, 0.5, 1, 2, 19, 21, 39, 41, 2 ** 31 - 1, 2 ** 40, NaN);
-    const keys = fc.constantFrom(...Object.keys(plan), 'threads', 'reference', ...Object.keys(cfar));
+    const keys = fc.constantFrom(
+      ...Object.keys(plan),
+      'threads',
+      'reference',
+      ...Object.keys(cfar),
+      'precisions',
+      'notched',
+      'cellNoise',
+    );
     const frame = newFrame();
     let refused = 0;
     fc.assert(
       fc.property(keys, numbers, fc.nat(), (key, number, index) => {
-        const [spoiltPlan, spoiltCfar] = structuredClone([plan, cfar]);
-        const owner = key in cfar ? spoiltCfar : spoiltPlan;
+        const [spoiltPlan, spoiltCfar, spoiltAxes] = structuredClone([plan, cfar, axes]);
+        const owner = key in cfar ? spoiltCfar : key in axes.range ? spoiltAxes.range : spoiltPlan;
         const value = owner[key];
         if (typeof value !== 'object') owner[key] = number;
         else if (value.length && index % 4 === 0) owner[key] = value.subarray(1);
         else value[Object.keys(value)[index % Object.keys(value).length]] = number;
         try {
-          new addon.Chain(kernel, spoiltPlan, spoiltCfar).runSync(frame);
+          new addon.Chain(kernel, spoiltPlan, spoiltCfar, spoiltAxes).runSync(frame);
         } catch (error) {
           expect(error.message).toMatch(/must|cannot/);
           refused++;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createChain } from '../../src/kernels/chain.js';
 import { Random } from '../../src/math/random.js';
+import { TONE } from '../../src/kernels/chain-plan.js';
 import { cellsOf, frameOf, kernels, largestDifference, nativeKernels, planOf, scene } from './frames.js';
 
 const tone = { range: 20, doppler: -5, amplitude: 100 };
@@ -9,7 +10,7 @@ describe.each(kernels)('%s', (kernel) => {
   const run = (plan, signal) => createChain(plan, kernel).runSync(frameOf(plan, signal));
 
   test('gives a tone its cell, its gain and its phase on each channel', () => {
-    const plan = planOf({ slots: 2, scalar: 'f32', patch: { range: 0, doppler: 0 } });
+    const plan = planOf({ slots: 2, scalar: 'f32' });
     const output = run(plan, scene(plan, [tone], { noise: 0, offset: 500 }));
     expect(cellsOf(output)).toEqual([[20, 27]]);
     // A Hann window sums to half its length.
@@ -17,12 +18,50 @@ describe.each(kernels)('%s', (kernel) => {
     const expected = [0, 1, 2, 3].flatMap((channel) => [Math.cos(0.7 * channel), Math.sin(0.7 * channel)]);
     expect(
       largestDifference(
-        output.patches.subarray(0, 8).map((x) => x / gain),
+        output
+          .snapshots(Int32Array.of(0, 0, 20, 27))
+          .subarray(8)
+          .map((x) => x / gain),
         expected,
       ),
     ).toBeLessThan(1e-5);
-    expect(output.snapshots(Int32Array.of(0, 0, 20, 27)).subarray(8)).toEqual(output.patches.subarray(0, 8));
     expect(output.power[0] / gain ** 2).toBeCloseTo(4, 4);
+  });
+
+  test.each([true, false])(
+    'places a tone between cells, wherever its patch lies (complex: %s)',
+    (complex) => {
+      const plan = planOf({ scalar: 'f32', loops: 40, receivers: 3, complex });
+      const chain = createChain(plan, kernel);
+      for (let cell = 0; cell < 40; cell++) {
+        const [range, doppler] = [8.3 + 0.37 * cell, cell + 0.4 * Math.sin(cell)];
+        const frame = frameOf(plan, scene(plan, [{ range, doppler, amplitude: 100 }], { noise: 0.1 }));
+        const { cells, tones } = chain.runSync(frame);
+        expect(cells[0] + tones[TONE.rangeOffset]).toBeCloseTo(range, 2);
+        expect(cells[1] + tones[TONE.dopplerOffset]).toBeCloseTo(doppler, 2);
+        const phases = [0, 2, 4].map((i) =>
+          Math.atan2(tones[TONE.snapshot + i + 1], tones[TONE.snapshot + i]),
+        );
+        // A real tone's mirror image leaks into its patch.
+        for (const i of [1, 2])
+          expect(Math.sin(phases[i] - phases[0] - 0.7 * i)).toBeCloseTo(0, complex ? 3 : 2);
+      }
+    },
+  );
+
+  test('places each of two tones in one peak, through a beam that nulls the other', () => {
+    const plan = planOf({ scalar: 'f32' });
+    const parts = [
+      { range: 20.1, doppler: 5.3, amplitude: 100, turn: 0 },
+      { range: 19.7, doppler: 4.9, amplitude: 80, turn: Math.PI },
+    ];
+    const output = run(plan, scene(plan, parts, { noise: 0.1 }));
+    const fitted = new Float64Array(TONE.snapshot);
+    for (const { range, doppler, turn } of parts) {
+      output.fitBeam(0, Float64Array.of(Math.SQRT1_2, 0, Math.SQRT1_2 * Math.cos(turn), 0), fitted);
+      expect(output.cells[0] + fitted[TONE.rangeOffset]).toBeCloseTo(range, 2);
+      expect(output.cells[1] + fitted[TONE.dopplerOffset]).toBeCloseTo(doppler, 2);
+    }
   });
 
   test('conjugates a down sweep', () => {
@@ -122,7 +161,7 @@ describe.each(nativeKernels)('%s', (kernel) => {
     for (const settings of [
       { slots: 3, receivers: 4 },
       { receivers: 5, complex: false, removeStatic: true },
-      { samples: 512, loops: 160, patch: { range: 7, doppler: 7 } },
+      { samples: 512, loops: 160 },
     ]) {
       const plan = planOf({
         samples: 128,
@@ -132,7 +171,7 @@ describe.each(nativeKernels)('%s', (kernel) => {
       const frames = [1, 2].map((seed) => frameOf(plan, scene(plan, [tone], { seed })));
       const bytesOf = (output) =>
         Buffer.concat(
-          [output.cells, output.noise, output.patches, output.powerMap()].map(({ buffer }) =>
+          [output.cells, output.noise, output.tones, output.powerMap()].map(({ buffer }) =>
             Buffer.from(buffer),
           ),
         );

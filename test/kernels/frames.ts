@@ -21,7 +21,7 @@ export function planOf({ order = ['chirp', 'rx', 'sample'], ...settings } = {}) 
     firstCell: 0,
     lastCell: (complex ? samples : Math.ceil(samples / 2)) - 1,
     maxPeaks: 256,
-    patch: { range: 2, doppler: 1 },
+    migration: 0,
     ...settings,
   };
 }

@@ -32,47 +32,58 @@ struct InPlace {
 
 // `Span` is 0 when it is known only at run time. A constant one turns every address into an offset.
 template <int Radix, int Span, class Source>
-__attribute__((noinline)) void twiddledPass(const FftPass& pass, Complex* data, Source& shared) {
-  Source source = shared;
+__attribute__((noinline)) void plainPass(const FftPass& pass, Complex* data, Source source) {
   const ptrdiff_t span = Span ? Span : pass.span;
-  const float* twiddles = pass.twiddles.data();
-  _Pragma("GCC unroll 1") for (ptrdiff_t i = 0; i < span; i++, data++, twiddles += 2 * (Radix - 1)) {
+  _Pragma("GCC unroll 1") for (ptrdiff_t i = 0; i < span; i++, data++) {
     butterfly<Radix>([&](int n) CHIRPD_INLINE { return source.read(data + n * span, i + n * span); },
-                     [&](int k, Complex x) CHIRPD_INLINE {
-                       put(data[k * span], k ? times(x, twiddles[2 * k - 2], twiddles[2 * k - 1]) : x);
-                     });
+                     [&](int k, Complex x) CHIRPD_INLINE { put(data[k * span], x); });
   }
-  shared = source;
 }
 
 template <class Source>
-void firstPass(const FftPass& pass, Complex* data, Source& source) {
-  if (pass.radix == 16 && pass.span == 16) return twiddledPass<16, 16>(pass, data, source);
-  if (pass.radix == 8 && pass.span == 16) return twiddledPass<8, 16>(pass, data, source);
-  if (pass.radix == 8 && pass.span == 8) return twiddledPass<8, 8>(pass, data, source);
-  withRadix(pass.radix, [&](auto radix) { twiddledPass<decltype(radix)::value, 0>(pass, data, source); });
+void firstPass(const FftPass& pass, Complex* data, Source source) {
+  if (pass.radix == 16 && pass.span == 16) return plainPass<16, 16>(pass, data, source);
+  if (pass.radix == 16 && pass.span == 8) return plainPass<16, 8>(pass, data, source);
+  if (pass.radix == 8 && pass.span == 8) return plainPass<8, 8>(pass, data, source);
+  withRadix(pass.radix, [&](auto radix) { plainPass<decltype(radix)::value, 0>(pass, data, source); });
+}
+
+// Input n of a butterfly, by its block's twiddles.
+CHIRPD_INLINE inline Complex twiddled(const Complex& x, const float* twiddles, ptrdiff_t n) {
+  return n ? times(get(x), twiddles[2 * n - 2], twiddles[2 * n - 1]) : get(x);
+}
+
+template <int Radix>
+__attribute__((noinline)) void middleBlock(ptrdiff_t span, const float* shared, Complex* data) {
+  _Pragma("GCC unroll 1") for (const Complex* end = data + span; data < end; data++) {
+    const float* twiddles = opaque(shared);
+    butterfly<Radix>([&](int n) CHIRPD_INLINE { return twiddled(data[n * span], twiddles, n); },
+                     [&](int k, Complex x) CHIRPD_INLINE { put(data[k * span], x); });
+  }
 }
 
 template <int Radix, class Sink>
-__attribute__((noinline)) void lastPass(ptrdiff_t length, Complex* data, Sink& shared) {
-  Sink sink = shared;
-  for (ptrdiff_t i = 0; i < length; i += Radix, data += Radix) {
-    butterfly<Radix>([&](int n) CHIRPD_INLINE { return get(data[n]); },
+__attribute__((noinline)) void lastPass(ptrdiff_t length, const float* twiddles, Complex* data, Sink sink) {
+  // The first block's twiddles are all 1.
+  butterfly<Radix>([&](int n) CHIRPD_INLINE { return get(data[n]); },
+                   [&](int k, Complex x) CHIRPD_INLINE { sink.write(data + k, k, x); });
+  for (ptrdiff_t i = Radix; i < length; i += Radix) {
+    data += Radix, twiddles += 2 * (Radix - 1);
+    butterfly<Radix>([&](int n) CHIRPD_INLINE { return twiddled(data[n], twiddles, n); },
                      [&](int k, Complex x) CHIRPD_INLINE { sink.write(data + k, i + k, x); });
   }
-  shared = sink;
 }
 
 // Any odd radix, from the symmetry of its roots.
-void primePass(const FftPass& pass, Complex* data) {
+void primeBlock(const FftPass& pass, const float* twiddles, Complex* data) {
   const ptrdiff_t radix = pass.radix, half = radix / 2, span = pass.span;
   Complex sums[kLargestPrimeRadix / 2 + 1], differences[kLargestPrimeRadix / 2 + 1];
   for (ptrdiff_t i = 0; i < span; i++, data++) {
-    const float* twiddles = pass.twiddles.data() + 2 * i * (radix - 1);
     const Complex first = get(data[0]);
     Complex total = first;
     for (ptrdiff_t n = 1; n <= half; n++) {
-      const Complex a = get(data[n * span]), b = get(data[(radix - n) * span]);
+      const Complex a = twiddled(data[n * span], twiddles, n);
+      const Complex b = twiddled(data[(radix - n) * span], twiddles, radix - n);
       put(sums[n], a + b);
       put(differences[n], a - b);
       total = total + (a + b);
@@ -84,10 +95,21 @@ void primePass(const FftPass& pass, Complex* data) {
         even = even + get(sums[n]) * pass.roots[2 * root];
         odd = odd + get(differences[n]) * pass.roots[2 * root + 1];
       }
-      const ptrdiff_t mirror = radix - k;
-      put(data[k * span], times(minusJ(even, odd), twiddles[2 * k - 2], twiddles[2 * k - 1]));
-      put(data[mirror * span], times(plusJ(even, odd), twiddles[2 * mirror - 2], twiddles[2 * mirror - 1]));
+      put(data[k * span], minusJ(even, odd));
+      put(data[(radix - k) * span], plusJ(even, odd));
     }
+  }
+}
+
+void middlePass(const FftPass& pass, ptrdiff_t length, Complex* data) {
+  const float* twiddles = pass.twiddles.data();
+  for (ptrdiff_t at = 0; at < length; at += pass.radix * pass.span, twiddles += 2 * (pass.radix - 1)) {
+    if (!pass.roots.empty()) {
+      primeBlock(pass, twiddles, data + at);
+      continue;
+    }
+    withRadix(pass.radix,
+              [&](auto radix) { middleBlock<decltype(radix)::value>(pass.span, twiddles, data + at); });
   }
 }
 
@@ -95,18 +117,14 @@ void convolve(const FftPlan& plan, Complex* data, Complex* scratch);
 
 // Frequency k ends up at plan.position[k].
 template <class Source, class Sink>
-void fft(const FftPlan& plan, Complex* data, Complex* scratch, Source& source, Sink& sink) {
+void fft(const FftPlan& plan, Complex* data, Complex* scratch, Source source, Sink sink) {
   firstPass(plan.passes.front(), data, source);
-  InPlace inPlace;
-  for (size_t i = 1; i + 1 < plan.passes.size(); i++) {
-    const FftPass& pass = plan.passes[i];
-    for (ptrdiff_t at = 0; at < plan.length; at += pass.radix * pass.span) {
-      pass.roots.empty() ? firstPass(pass, data + at, inPlace) : primePass(pass, data + at);
-    }
-  }
+  for (size_t i = 1; i + 1 < plan.passes.size(); i++) middlePass(plan.passes[i], plan.length, data);
   if (plan.convolution) convolve(plan, data, scratch);
-  withRadix(plan.passes.back().radix,
-            [&](auto radix) { lastPass<decltype(radix)::value>(plan.length, data, sink); });
+  const FftPass& last = plan.passes.back();
+  withRadix(last.radix, [&](auto radix) {
+    lastPass<decltype(radix)::value>(plan.length, last.twiddles.data(), data, sink);
+  });
 }
 
 template <int Radix, class Source, class Sink>
@@ -117,15 +135,14 @@ __attribute__((noinline)) void onlyPass(Complex* data, Source source, Sink sink)
 
 // For lengths that are often a single butterfly.
 template <class Source, class Sink>
-CHIRPD_INLINE inline void shortFft(const FftPlan& plan, Complex* data, Complex* scratch, Source& source,
-                                   Sink& sink) {
+CHIRPD_INLINE inline void shortFft(const FftPlan& plan, Complex* data, Complex* scratch, Source source,
+                                   Sink sink) {
   if (plan.passes[0].radix != plan.length) return fft(plan, data, scratch, source, sink);
   withRadix(plan.length, [&](auto radix) { onlyPass<decltype(radix)::value>(data, source, sink); });
 }
 
 void fft(const FftPlan& plan, Complex* data, Complex* scratch) {
-  InPlace inPlace;
-  fft(plan, data, scratch, inPlace, inPlace);
+  fft(plan, data, scratch, InPlace(), InPlace());
 }
 
 // Bluestein: kn = (k² + n² − (k − n)²) / 2 turns the transform into a convolution with a chirp.

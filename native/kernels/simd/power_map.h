@@ -59,6 +59,11 @@ void poolLeast(const PowerMap& map, int begin, int end, float* out) {
   }
 }
 
+// AVX-512 adds under a mask; elsewhere a true lane is −1.
+CHIRPD_INLINE inline Ints countWhere(Ints mask, Ints counts) {
+  return kWidth == 16 ? (mask ? counts + 1 : counts) : counts - mask;
+}
+
 // Vectors screened together, to share the work of finding each training cell.
 constexpr int kScreened = 4;
 
@@ -72,11 +77,7 @@ CHIRPD_INLINE inline bool screenOrdered(const ScreenJob& job, const float* train
     for (stop = std::min(stop, job.count); i < stop; i++) {
       const float* cells = training + job.offsets[i];
       CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
-        if constexpr (kWidth == 16) {
-          reached[v] = levels[v] <= load(cells + v * kWidth) ? reached[v] + 1 : reached[v];
-        } else {
-          reached[v] -= levels[v] <= load(cells + v * kWidth);
-        }
+        reached[v] = countWhere(levels[v] <= load(cells + v * kWidth), reached[v]);
       }
     }
     Ints open{};
@@ -106,6 +107,27 @@ CHIRPD_INLINE inline void screenMeans(const ScreenJob& job, const float* trainin
     }
     passed[v] = levels[v] > mean;
   }
+}
+
+// The greatest value that fewer than `rank` lie under. Comparing all pairs beats partitioning, whose branches
+// cannot be guessed.
+float select(float* values, int count, int rank) {
+  constexpr int kTogether = 16 / kWidth + 1;
+  Floats best{};
+  for (int i = 0; i < kTogether; i++) store(values + count + i * kWidth, best);
+  for (int first = 0; first < count; first += kTogether * kWidth) {
+    Floats some[kTogether];
+    Ints under[kTogether] = {};
+    CHIRPD_UNROLL for (int v = 0; v < kTogether; v++) some[v] = load(values + first + v * kWidth);
+    for (int i = 0; i < count; i++) {
+      CHIRPD_UNROLL for (int v = 0; v < kTogether; v++) under[v] = countWhere(values[i] < some[v], under[v]);
+    }
+    CHIRPD_UNROLL for (int v = 0; v < kTogether; v++) best =
+        greatest(best, under[v] < rank ? some[v] : Floats{});
+  }
+  float result = 0;
+  for (int lane = 0; lane < kWidth; lane++) result = std::max(result, best[lane]);
+  return result;
 }
 
 // Reads up to kScreened vectors past the end of a row.

@@ -10,7 +10,7 @@ namespace chirpd {
 namespace {
 
 constexpr Kernel tableNamed(const char* name) {
-  return {name,      kWidth,       transform, merge,      fold,     wrap,     poolLeast, screen,
+  return {name,      kWidth,       transform, merge,      fold,     wrap,     poolLeast, screen,       select,
           readChirp, countOutside, probe,     meanOfRows, distance, surprise, fftRows,   matrixProduct};
 }
 

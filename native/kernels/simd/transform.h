@@ -18,7 +18,8 @@ struct WindowSource {
 
 struct TwiddleSource {
   CHIRPD_INLINE Complex read(const Complex*, ptrdiff_t n) {
-    return times(get(from[n]), twiddles[n].real(), twiddles[n].imag());
+    const bool first = __builtin_constant_p(n) && n == 0;
+    return first ? get(from[0]) : times(get(from[n]), twiddles[n].real(), twiddles[n].imag());
   }
   const Complex* from;
   const std::complex<float>* twiddles;
@@ -41,10 +42,12 @@ struct RangeJob {
   PowerSink sink;
   // From one Doppler block to the next, in sink.before.
   ptrdiff_t beforeStep;
+  Floats* total;
 };
 
-// Transposes a strand and finishes its range FFT. A `Run` that is not 0 does both in registers.
-template <int Run>
+// Transposes a strand and finishes its range FFT. A `Run` that is not 0 does both in registers. A `Step`
+// that is not 0 is the tables' dopplerStep, and turns the addresses of a block's rows into offsets.
+template <int Run, int Step>
 __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Complex* scratch) {
   const TransformTables& tables = job.tables;
   const int run = Run ? Run : tables.run;
@@ -53,11 +56,13 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
   const std::complex<float>* twiddles = job.twiddles;
   Complex* out = job.out;
   PowerSink sink = job.sink;
+  Floats* total = job.total;
   for (const size_t *rows = tables.dopplerRows.data(), *end = rows + tables.dopplerRows.size(); rows < end;
        rows += kWidth) {
     const auto transposeTo = [&](Complex* to, const Complex* column) CHIRPD_INLINE {
       const auto from = [&](int i) CHIRPD_INLINE {
-        return reinterpret_cast<const Complex*>(reinterpret_cast<const char*>(column) + rows[i]);
+        const char* row = reinterpret_cast<const char*>(column) + rows[Step ? 0 : i];
+        return reinterpret_cast<const Complex*>(row) + i * Step;
       };
       transpose([&](int i) CHIRPD_INLINE { return from(i)->re; },
                 [&](int i, Floats x) CHIRPD_INLINE { to[i].re = x; });
@@ -73,13 +78,22 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
     } else {
       for (int n = 0; n < run; n += kWidth)
         transposeTo(row + blockStart(n, run), columns + n / kWidth * pitch);
-      TwiddleSource source{row, twiddles};
-      shortFft(tables.strandFft, out, scratch, source, sink);
+      shortFft(tables.strandFft, out, scratch, TwiddleSource{row, twiddles}, sink);
+    }
+    if (total) {
+      CHIRPD_UNROLL for (int n = 0; n < run; n++)* total++ += sink.power[n];
     }
     out += run;
     sink.power += run;
     sink.before += beforeStep;
   }
+}
+
+template <int Run>
+void rangePass(const RangeJob& job, Complex* row, Complex* scratch) {
+  if (job.tables.dopplerStep == 8) return rangePass<Run, 8>(job, row, scratch);
+  if (job.tables.dopplerStep == 16) return rangePass<Run, 16>(job, row, scratch);
+  rangePass<Run, 0>(job, row, scratch);
 }
 
 class SheetTransform {
@@ -88,6 +102,7 @@ class SheetTransform {
       : job_(job),
         tables_(*job.tables),
         spectrum_(reinterpret_cast<Complex*>(job.spectrum)),
+        total_(reinterpret_cast<Floats*>(job.total)),
         columns_(reinterpret_cast<Complex*>(job.scratch)),
         row_(columns_ + tables_.runBlocks * tables_.columnPitch),
         zeros_(reinterpret_cast<Floats*>(row_ + tables_.run + kWidth)),
@@ -133,11 +148,10 @@ class SheetTransform {
   }
 
   void transformDoppler(const Complex* strand) {
-    InPlace inPlace;
     for (int block = 0; block < tables_.runBlocks; block++) {
       Complex* column = columns_ + block * tables_.columnPitch;
-      WindowSource source{strand + block * tables_.columnPitch, window_};
-      fft(tables_.dopplerFft, column, scratch_, source, inPlace);
+      const WindowSource source{strand + block * tables_.columnPitch, window_};
+      fft(tables_.dopplerFft, column, scratch_, source, InPlace());
       // For the lanes past the last Doppler cell.
       put(column[tables_.loops], Complex{});
       // Doppler cell 0 is the weighted sum over the loops, so the weighted mean can be removed after the FFT.
@@ -157,7 +171,8 @@ class SheetTransform {
                        &tables_.twiddles[static_cast<size_t>(strand) * run],
                        spectrum_ + at,
                        {job_.firstOfSum ? zeros_ : power, power},
-                       job_.firstOfSum ? 0 : run};
+                       job_.firstOfSum ? 0 : run,
+                       total_ ? total_ + at : nullptr};
     if (run == 16) return rangePass<16>(job, row_, scratch_);
     if (run == 8 && kWidth <= 8) return rangePass<std::max(8, kWidth)>(job, row_, scratch_);
     rangePass<0>(job, row_, scratch_);
@@ -175,6 +190,7 @@ class SheetTransform {
         const Complex x = get(spectrum_[at]) - times(sum, share.real(), share.imag());
         put(spectrum_[at], x);
         power[at] = norm(x) + (job_.firstOfSum ? Floats{} : power[at]);
+        if (total_) total_[tables_.sheetVectors() + at] += power[at];
       }
     }
   }
@@ -182,6 +198,7 @@ class SheetTransform {
   const TransformJob& job_;
   const TransformTables& tables_;
   Complex* const spectrum_;
+  Floats* const total_;
 
   // The parts of the scratch. A strand after its Doppler FFT, [block of the run][Doppler position]:
   Complex* const columns_;

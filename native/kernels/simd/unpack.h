@@ -12,7 +12,7 @@ CHIRPD_INLINE inline int blockStart(int sample, int samples) {
 }
 
 // Chirps lie too far apart for the processor to guess the next one.
-constexpr int kChirpsAhead = 4;
+constexpr int kChirpsAhead = 2;
 
 CHIRPD_INLINE inline void prefetch(const void* from, size_t bytes) {
   _Pragma("GCC unroll 4") for (size_t i = 0; i <= bytes; i += 64)

@@ -1,10 +1,6 @@
-import { invertPositive } from '../math/matrix.js';
-import { hannCovariance, hannResponse } from './hann.js';
-import { noiseLimit } from './noise-limit.js';
+import { noiseLimit } from '../math/noise-limit.js';
+import { type AxisPlan, REACH, spanCells, WIDTH } from './axis-plan.js';
 
-/** Cells on each side of a peak that a fit may use. */
-export const REACH = 3;
-const WIDTH = 2 * REACH + 1;
 /** Cells. */
 const LONGEST_STEP = 0.3;
 const LAST_STEP = 0.03;
@@ -23,25 +19,15 @@ interface Span {
   notched: boolean;
 }
 
-/** `notch` is the offset of a cell emptied by removing a mean. That mean is then an unknown, projected out of Q. */
-function spanOf(length: number, reach: number, notch?: number): Span {
-  const count = Math.min(2 * reach + 1, length);
-  const first = -((count - 1) >> 1);
-  const covariance = Float64Array.from({ length: count * count }, (_, at) =>
-    hannCovariance(Math.floor(at / count) - (at % count), length),
-  );
-  const precision = new Float64Array(count * count);
-  invertPositive(covariance, count, precision);
-  const mean = Array.from({ length: count }, (_, i) =>
-    notch === undefined ? 0 : hannResponse(first + i - notch, length),
-  );
-  const whitened = mean.map((_, i) => mean.reduce((sum, u, j) => sum + precision[i * count + j] * u, 0));
-  const norm = mean.reduce((sum, u, i) => sum + u * whitened[i], 0);
-  const notched = norm > 0;
-  for (let at = 0; notched && at < count * count; at++) {
-    precision[at] -= (whitened[Math.floor(at / count)] * whitened[at % count]) / norm;
-  }
-  return { first, count, precision, spare: Math.max(0.5, count - (notched ? 2.5 : 1.5)), notched };
+function spanOf({ length, precisions, notched }: AxisPlan, span: number): Span {
+  const count = spanCells(length, (span % REACH) + 1);
+  return {
+    first: -((count - 1) >> 1),
+    count,
+    precision: precisions.subarray(span * WIDTH ** 2),
+    spare: Math.max(0.5, count - (notched[span] ? 2.5 : 1.5)),
+    notched: notched[span] === 1,
+  };
 }
 
 /**
@@ -68,14 +54,11 @@ export class AxisFit {
   last = 0;
   /** [REACH + offset][re, im]: sums the cells into the tone's amplitude. Noise keeps one cell's power. */
   readonly weights = new Float64Array(2 * WIDTH);
-  /** The efficiency of one cell with the tone at its centre. */
-  readonly cellEfficiency: number;
 
-  /** [notch position][reach − 1]; the last position is for no notch. */
-  private readonly spans: Span[][];
-  private nearby: Span[];
+  private readonly spans: Span[];
+  /** The span of reach 1 for the peak's notch. */
+  private nearby = 0;
   private span: Span;
-  private readonly cellNoise: number;
   /** [REACH + offset][cos, sin]: turns a cell's phase to the middle sample, where the shape is real. */
   private readonly turns = new Float64Array(2 * WIDTH);
   /** cos and sin of π · cell / length, from cell −REACH − 1. */
@@ -86,36 +69,29 @@ export class AxisFit {
   private readonly filter = new Float64Array(2 * WIDTH);
   private readonly cells = new Float64Array(2 * WIDTH);
 
-  constructor(
-    private readonly length: number,
-    private readonly meanRemoved: boolean,
-  ) {
-    const notches = Array.from({ length: WIDTH + 2 }, (_, i) => i - REACH - 1);
-    this.spans = [...(meanRemoved ? notches : []), undefined].map((notch) =>
-      Array.from({ length: REACH }, (_, i) => spanOf(length, i + 1, notch)),
-    );
-    this.nearby = this.spans[this.spans.length - 1];
-    this.span = this.nearby[0];
-    this.cellNoise = hannCovariance(0, length);
-    this.cellEfficiency = hannResponse(0, length) ** 2 / (this.cellNoise * length);
-    notches.forEach((cell, i) => {
+  constructor(private readonly plan: AxisPlan) {
+    const { length } = plan;
+    this.spans = Array.from(plan.notched, (_, span) => spanOf(plan, span));
+    this.span = this.spans[0];
+    for (let i = 0, cell = -REACH - 1; cell <= REACH + 1; i++, cell++) {
       this.angles.set([Math.cos((Math.PI * cell) / length), Math.sin((Math.PI * cell) / length)], 2 * i);
       const turn = (Math.PI * cell * (length - 1)) / length;
       if (Math.abs(cell) <= REACH) this.turns.set([Math.cos(turn), Math.sin(turn)], 2 * (REACH + cell));
-    });
+    }
   }
 
   /** Starts on the peak in a cell of the DFT. */
   centre(cell: number): void {
-    const notch = 2 * cell > this.length ? this.length - cell : -cell;
-    const near = this.meanRemoved && Math.abs(notch) <= REACH + 1;
-    this.nearby = this.spans[near ? notch + REACH + 1 : this.spans.length - 1];
+    const { length } = this.plan;
+    const notch = 2 * cell > length ? length - cell : -cell;
+    this.nearby = REACH * (Math.abs(notch) <= REACH + 1 ? notch + REACH + 1 : WIDTH + 2);
   }
 
   /** Sets `weights` for a tone at an offset. */
   aim(offset: number, reach: number): void {
-    const { length, angles, plain, shape, filter, weights, turns } = this;
-    const { first, count, precision, notched } = (this.span = this.nearby[reach - 1]);
+    const { angles, plain, shape, filter, weights, turns } = this;
+    const { length, cellNoise, cellEfficiency } = this.plan;
+    const { first, count, precision, notched } = (this.span = this.spans[this.nearby + reach - 1]);
     if (Math.abs(offset - Math.round(offset)) < NUDGE) offset = Math.round(offset) + NUDGE;
     this.offset = offset;
     this.reach = reach;
@@ -157,10 +133,10 @@ export class AxisFit {
     }
     gain = Math.max(gain, 1e-12);
     const lean = cross / gain;
-    const scale = Math.sqrt(this.cellNoise / gain);
+    const scale = Math.sqrt(cellNoise / gain);
     this.curvature = Math.max(bend / gain - lean * lean, 0);
     // Beside a notch, the SNR is that of what is left of the tone.
-    this.efficiency = notched ? Math.max(gain / length, this.cellEfficiency) : gain / length;
+    this.efficiency = notched ? Math.max(gain / length, cellEfficiency) : gain / length;
     for (let i = 0, at = 2 * (REACH + first); i < count; i++, at += 2) {
       filter[2 * i + 1] = scale * (filter[2 * i + 1] - lean * filter[2 * i]);
       filter[2 * i] *= scale;
@@ -232,6 +208,6 @@ export class AxisFit {
         sum += 2 * precision[i * count + j] * (cells[a] * cells[b] + cells[a + 1] * cells[b + 1]);
       }
     }
-    return sum * this.cellNoise;
+    return sum * this.plan.cellNoise;
   }
 }
