@@ -1,7 +1,8 @@
 // The addon as JavaScript sees it: the Addon interface in src/kernels/addon.ts.
 #include "../kernels/chain.h"
 #include "../kernels/denormals.h"
-#include "arguments.h"
+#include "../kernels/worker.h"
+#include "plan.h"
 
 namespace chirpd {
 namespace {
@@ -9,58 +10,25 @@ namespace {
 // Raise this, and its twin in src/kernels/addon.ts, when an older binary would no longer do.
 constexpr int kInterfaceVersion = 2;
 
-AxisPlan axisOf(const Fields& in) {
-  return {in.array<double>("precisions"), in.array<int32_t>("notched"), in.number("cellNoise"),
-          in.number("cellEfficiency")};
-}
-
-ChainPlan planOf(const Fields& in, const Fields& cfar, const Fields& axes) {
-  ChainPlan plan;
-  plan.samples = in.integer("samples");
-  plan.receivers = in.integer("receivers");
-  plan.loops = in.integer("loops");
-  plan.slots = in.integer("slots");
-  plan.firstSlot = in.integer("firstSlot");
-  plan.slotCount = in.integer("slotCount");
-  const bool complex = in.flag("complex");
-  const int order = complex ? in.choice("iq", {"iq", "qi", "iiqq", "qqii"}) : 0;
-  plan.format = {
-      static_cast<Scalar>(in.choice("scalar", {"i8", "u8", "i16", "u16", "i32", "u32", "f32", "f64"})),
-      complex, in.flag("bigEndian"), order % 2 == 1, order >= 2};
-  plan.chirpStride = in.fields("strides").integer("chirp");
-  plan.rxStride = in.fields("strides").integer("rx");
-  plan.sampleStride = in.fields("strides").integer("sample");
-  if (in.has("reference")) plan.reference = in.array<float>("reference");
-  plan.rangeWindow = in.array<float>("rangeWindow");
-  plan.dopplerWindow = in.array<float>("dopplerWindow");
-  plan.conjugate = in.flag("conjugate");
-  plan.removeStatic = in.flag("removeStatic");
-  plan.repairBursts = in.flag("repairBursts");
-  plan.threads = in.has("threads") ? in.integer("threads") : 1;
-  plan.firstCell = in.integer("firstCell");
-  plan.lastCell = in.integer("lastCell", -1);
-  plan.maxPeaks = in.integer("maxPeaks");
-  plan.migration = in.number("migration");
-  plan.rangeAxis = axisOf(axes.fields("range"));
-  plan.dopplerAxis = axisOf(axes.fields("doppler"));
-
-  plan.roundingFloor = cfar.number("roundingFloor");
-  plan.cfar = {static_cast<CfarMethod>(in.fields("cfar").choice(
-                   "method", {"cell-averaging", "greatest-of", "smallest-of", "ordered-statistic"})),
-               cfar.array<int32_t>("offsets"),
-               cfar.array<int32_t>("spans"),
-               cfar.array<int32_t>("trainingColumns"),
-               cfar.array<int32_t>("rangeNeighbours"),
-               cfar.array<int32_t>("dopplerNeighbours"),
-               cfar.array<float>("factors"),
-               cfar.array<float>("noiseScales"),
-               cfar.array<float>("trainingGains")};
-  return plan;
-}
-
 constexpr size_t kToneFields = sizeof(Tone) / sizeof(double);
 
 const Kernel& kernelOf(Napi::Value name) { return kernelNamed(textOf(name, "kernel")); }
+
+constexpr napi_type_tag kWorkerTag = {0x6368697270642e77, 0x6f726b6572000001};
+
+Napi::Value createWorker(const Napi::CallbackInfo& info) {
+  auto worker =
+      Napi::External<Worker>::New(info.Env(), new Worker, [](Napi::Env, Worker* ended) { delete ended; });
+  worker.TypeTag(&kWorkerTag);
+  return worker;
+}
+
+Worker& workerOf(Napi::Value value) {
+  if (!value.IsExternal() || !value.As<Napi::External<Worker>>().CheckTypeTag(&kWorkerTag)) {
+    throw Napi::TypeError::New(value.Env(), "worker must come from createWorker.");
+  }
+  return *value.As<Napi::External<Worker>>().Data();
+}
 
 class ChainObject : public Napi::ObjectWrap<ChainObject> {
  public:
@@ -68,9 +36,12 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
     return DefineClass(
         env, "Chain",
         {InstanceMethod<&ChainObject::run>("run"), InstanceMethod<&ChainObject::runSync>("runSync"),
-         InstanceMethod<&ChainObject::collect>("collect"), InstanceMethod<&ChainObject::copyMap>("copyMap"),
+         InstanceMethod<&ChainObject::start>("start"), InstanceMethod<&ChainObject::isDone>("isDone"),
+         InstanceMethod<&ChainObject::wait>("wait"), InstanceMethod<&ChainObject::collect>("collect"),
+         InstanceMethod<&ChainObject::copyMap>("copyMap"),
          InstanceMethod<&ChainObject::copyCells>("copyCells"),
-         InstanceMethod<&ChainObject::fitBeam>("fitBeam")});
+         InstanceMethod<&ChainObject::fitBeam>("fitBeam"),
+         InstanceMethod<&ChainObject::rowPower>("rowPower")});
   }
 
   explicit ChainObject(const Napi::CallbackInfo& info)
@@ -80,6 +51,7 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
   }
 
   void Finalize(Napi::Env env) override {
+    if (started_.valid()) started_.wait();
     Napi::MemoryManagement::AdjustExternalMemory(env, -static_cast<int64_t>(chain_.bytes()));
   }
 
@@ -137,6 +109,30 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
     chain_.keepMap();
   }
 
+  void start(const Napi::CallbackInfo& info) {
+    const uint8_t* bytes = frameOf(info);
+    Worker& worker = workerOf(info[1]);
+    std::packaged_task<void()> job([this, bytes] { chain_.run(bytes); });
+    startedFrame_ = Napi::Persistent(info[0].As<Napi::Object>());
+    started_ = job.get_future();
+    worker.give(std::move(job));
+    busy_ = true;
+  }
+
+  bool done() const {
+    return !started_.valid() || started_.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  }
+  Napi::Value isDone(const Napi::CallbackInfo& info) { return Napi::Boolean::New(info.Env(), done()); }
+
+  void wait(const Napi::CallbackInfo&) {
+    if (!started_.valid()) return;
+    if (!stayAwake([this] { return done(); })) started_.wait();
+    startedFrame_.Reset();
+    busy_ = false;
+    started_.get();
+    chain_.keepMap();
+  }
+
   // Results reach JavaScript's arrays only here, on its own thread, where nothing can detach them meanwhile.
   void collect(const Napi::CallbackInfo& info) {
     requireIdle(info.Env());
@@ -178,6 +174,14 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
     chain_.copyMap(arrayOf<float>(info[0], "map", 1.0 * chain_.plan().rangeCells() * chain_.plan().loops));
   }
 
+  Napi::Value rowPower(const Napi::CallbackInfo& info) {
+    const int range = integerOf(info[0], "range"), rank = integerOf(info[1], "rank", 1);
+    if (range >= chain_.plan().rangeCells() || rank > chain_.plan().loops) {
+      throw Napi::RangeError::New(info.Env(), "range and rank must lie within the map.");
+    }
+    return Napi::Number::New(info.Env(), chain_.rowPower(range, rank));
+  }
+
   void copyCells(const Napi::CallbackInfo& info) {
     requireIdle(info.Env());
     const ChainPlan& plan = chain_.plan();
@@ -194,6 +198,9 @@ class ChainObject : public Napi::ObjectWrap<ChainObject> {
 
   Chain chain_;
   bool busy_ = false;
+  // The frame that a worker has, and its end.
+  Napi::ObjectReference startedFrame_;
+  std::future<void> started_;
 };
 
 void fftRows(const Napi::CallbackInfo& info) {
@@ -230,6 +237,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["version"] = kInterfaceVersion;
   exports["kernels"] = names;
   exports["Chain"] = ChainObject::define(env);
+  exports["createWorker"] = Napi::Function::New(env, createWorker);
   exports["fftRows"] = Napi::Function::New(env, fftRows);
   exports["matrixProduct"] = Napi::Function::New(env, matrixProduct);
   return exports;

@@ -84,6 +84,15 @@ void Chain::fitTones() {
   });
 }
 
+float Chain::rowPower(int range, int rank) const {
+  std::vector<float> row(plan_.loops + kOverrun);
+  std::copy_n(keptMap_.map.row(range), plan_.loops, row.begin());
+  // The kernel's time grows with the square of the count.
+  if (plan_.loops <= 16 * kernel_.width) return kernel_.select(row.data(), plan_.loops, rank);
+  std::nth_element(row.begin(), row.begin() + rank - 1, row.begin() + plan_.loops);
+  return row[rank - 1];
+}
+
 void Chain::copyMap(float* out) const {
   for (int range = 0; range < plan_.rangeCells(); range++) {
     out = std::copy_n(keptMap_.map.row(range), plan_.loops, out);

@@ -34,6 +34,8 @@ class Chain {
   // Makes the last run's power map the one that copyMap reads, which it may do while the next frame runs.
   void keepMap() { std::swap(map_, keptMap_); }
   void copyMap(float* out) const;
+  // Of that map's row: the power of a rank, from 1 for the least.
+  float rowPower(int range, int rank) const;
 
   const Cube& cube() const { return cube_; }
   size_t bytes() const { return cube_.bytes(); }

@@ -1,18 +1,11 @@
 #include "team.h"
 
-#include <chrono>
 #include <system_error>
 
 #include "denormals.h"
+#include "stay_awake.h"
 
 namespace chirpd {
-namespace {
-
-// Waking a thread takes about as long as a small task, so a helper stays up across the gaps within a frame.
-constexpr std::chrono::microseconds kStayAwake(200);
-
-}  // namespace
-
 Team::Team(int threads) {
   try {
     for (int member = 1; member < threads; member++) helpers_.emplace_back(&Team::help, this, member);
@@ -68,9 +61,7 @@ void Team::help(int member) {
   const auto wanted = [this] { return unclaimed_ > 0 || stopping_; };
   while (!stopping_) {
     work(member);
-    const auto bedtime = std::chrono::steady_clock::now() + kStayAwake;
-    while (!wanted() && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
-    if (wanted()) continue;
+    if (stayAwake(wanted)) continue;
     std::unique_lock<std::mutex> lock(mutex_);
     sleepers_++;
     wake_.wait(lock, wanted);

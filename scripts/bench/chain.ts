@@ -206,7 +206,7 @@ export function hazards(): void {
   );
 }
 
-export function threads(): void {
+export function sharedFrames(): void {
   for (const shape of [REFERENCE, LARGE]) {
     const frames = framesOf(shape);
     const wholes = [1, 2].map(
@@ -215,7 +215,7 @@ export function threads(): void {
     const [one, two] = race(wholes, 3, 30);
     const identical = frames.every((_, number) => wholes[0].outputOf(number) === wholes[1].outputOf(number));
     show(
-      `Two threads on ${nameOf(shape)}: ${times(one / two)} the throughput, with ${identical ? 'identical' : 'DIFFERENT'} output`,
+      `Two threads sharing each frame of ${nameOf(shape)}: ${times(one / two)} the throughput, with ${identical ? 'identical' : 'DIFFERENT'} output`,
       [HEADINGS, ...wholes.map((whole, i) => whole.row(`threads: ${i + 1}`))],
     );
   }

@@ -3,13 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { activeKernel, kernelWarning } from '../../src/kernels/addon.js';
-import { hazards, scaling, stages, threads, transform } from './chain.js';
-import { live, memory, wholeProcess } from './commands.js';
+import { hazards, scaling, sharedFrames, stages, transform } from './chain.js';
+import { threadedProcess, wholeProcess } from './process.js';
+import { live, memory } from './service.js';
 
 const PINNED = { stages, transform, process: wholeProcess, scaling, hazards };
 const PARTS: Record<string, () => unknown> = {
   ...PINNED,
-  threads,
+  threads: () => threadedProcess().then(sharedFrames),
   live,
   memory,
 };

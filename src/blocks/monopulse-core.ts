@@ -1,5 +1,6 @@
 import { DEGREE } from '../math/constants.js';
 import { wrapDegrees } from '../math/direction.js';
+import { phasors } from '../math/phasors.js';
 
 export interface MonopulsePlan {
   /** [channel][x, y, z] in wavelengths, about any origin. */
@@ -48,6 +49,10 @@ export class MonopulseCore {
   private readonly beams = new Float64Array(18);
   /** [value, ∂ azimuth, ∂ elevation][channel][re, im] */
   private readonly gains: Float64Array;
+  /** For a plane wave: each channel's phase, that phase's slopes [channel][∂ azimuth, ∂ elevation], and its phasor. */
+  private readonly phases: Float64Array;
+  private readonly slopes: Float64Array;
+  private readonly wave: Float64Array;
   /** The two ratios; their Jacobian by rows; mean squared phase slopes (az², az·el, el²); Re Σ. */
   private readonly curve = new Float64Array(10);
   private readonly steeredCurve = new Float64Array(10);
@@ -66,6 +71,9 @@ export class MonopulseCore {
     this.positions = plan.positions.map((value, i) => 2 * Math.PI * value - this.centre[i % 3]);
     this.weights = new Float64Array(6 * count);
     this.gains = new Float64Array(6 * count);
+    this.phases = new Float64Array(count);
+    this.slopes = new Float64Array(2 * count);
+    this.wave = new Float64Array(2 * count);
     this.steer(0, 0);
   }
 
@@ -115,7 +123,8 @@ export class MonopulseCore {
   feed(samples: ArrayLike<number>, offset = 0, stride = 2, conjugate = false): void {
     const { weights, channels, count, turnRe, turnIm } = this;
     const sign = conjugate ? -1 : 1;
-    for (let beam = 0; beam < 6; beam += 2) {
+    channels[4] = channels[5] = 0;
+    for (let beam = 0; beam < (this.plan.squintElevation > 0 ? 6 : 4); beam += 2) {
       let sumRe = 0;
       let sumIm = 0;
       for (let n = 0, at = offset; n < count; n++, at += stride) {
@@ -141,7 +150,7 @@ export class MonopulseCore {
     const wantEl = (this.elevationRatio = (channels[4] * channels[0] + channels[5] * channels[1]) / power);
     let az = this.steerAzimuth;
     let el = this.steerElevation;
-    if (this.curveKnown) curve.set(this.steeredCurve);
+    if (this.curveKnown) for (let i = 0; i < curve.length; i++) curve[i] = this.steeredCurve[i];
     else {
       this.evaluate(az, el);
       this.steeredCurve.set(curve);
@@ -212,48 +221,78 @@ export class MonopulseCore {
     }
   }
 
-  /** Fills `curve` for a plane wave from a direction in radians. */
-  private evaluate(azimuth: number, elevation: number): void {
-    const { positions, weights, beams, gains, curve, count } = this;
-    const { gain, squintAzimuth, squintElevation } = this.plan;
-    if (gain) this.sampleGains(gain, azimuth / DEGREE, elevation / DEGREE);
+  /** Fills `wave`, `slopes` and the mean squared slopes in `curve`. */
+  private formWave(azimuth: number, elevation: number): void {
+    const { positions, phases, slopes, curve, count } = this;
     const cosAz = Math.cos(azimuth);
     const sinAz = Math.sin(azimuth);
     const cosEl = Math.cos(elevation);
     const sinEl = Math.sin(elevation);
-    const used = squintElevation > 0 ? 6 : 4;
-    beams.fill(0);
-    curve.fill(0);
+    let azAz = 0;
+    let azEl = 0;
+    let elEl = 0;
     for (let n = 0; n < count; n++) {
       const level = positions[3 * n] * cosAz + positions[3 * n + 1] * sinAz;
-      const phase = level * cosEl + positions[3 * n + 2] * sinEl;
-      const slopeAz = (positions[3 * n + 1] * cosAz - positions[3 * n] * sinAz) * cosEl;
-      const slopeEl = positions[3 * n + 2] * cosEl - level * sinEl;
-      curve[6] += (slopeAz * slopeAz) / count;
-      curve[7] += (slopeAz * slopeEl) / count;
-      curve[8] += (slopeEl * slopeEl) / count;
-      const cos = Math.cos(phase);
-      const sin = Math.sin(phase);
-      for (let beam = 0; beam < used; beam += 2) {
-        let re = weights[6 * n + beam] * cos - weights[6 * n + beam + 1] * sin;
-        let im = weights[6 * n + beam] * sin + weights[6 * n + beam + 1] * cos;
-        if (gain) {
-          for (let axis = 1, at = 2 * (count + n); axis <= 2; axis++, at += 2 * count) {
-            beams[6 * axis + beam] += re * gains[at] - im * gains[at + 1];
-            beams[6 * axis + beam + 1] += re * gains[at + 1] + im * gains[at];
-          }
-          const plainRe = re;
-          re = plainRe * gains[2 * n] - im * gains[2 * n + 1];
-          im = plainRe * gains[2 * n + 1] + im * gains[2 * n];
-        }
-        beams[beam] += re;
-        beams[beam + 1] += im;
-        beams[6 + beam] -= slopeAz * im;
-        beams[7 + beam] += slopeAz * re;
-        beams[12 + beam] -= slopeEl * im;
-        beams[13 + beam] += slopeEl * re;
-      }
+      phases[n] = level * cosEl + positions[3 * n + 2] * sinEl;
+      const slopeAz = (slopes[2 * n] = (positions[3 * n + 1] * cosAz - positions[3 * n] * sinAz) * cosEl);
+      const slopeEl = (slopes[2 * n + 1] = positions[3 * n + 2] * cosEl - level * sinEl);
+      azAz += slopeAz * slopeAz;
+      azEl += slopeAz * slopeEl;
+      elEl += slopeEl * slopeEl;
     }
+    curve[6] = azAz / count;
+    curve[7] = azEl / count;
+    curve[8] = elEl / count;
+    phasors(phases, this.wave);
+  }
+
+  /** Fills one beam's part of `beams`. */
+  private receiveWave(beam: number): void {
+    const { weights, beams, gains, slopes, wave, count } = this;
+    const patterned = this.plan.gain !== undefined;
+    let sumRe = 0;
+    let sumIm = 0;
+    let azRe = 0;
+    let azIm = 0;
+    let elRe = 0;
+    let elIm = 0;
+    for (let at = 0, w = beam; at < 2 * count; at += 2, w += 6) {
+      let re = weights[w] * wave[at] - weights[w + 1] * wave[at + 1];
+      let im = weights[w] * wave[at + 1] + weights[w + 1] * wave[at];
+      if (patterned) {
+        const byAz = at + 2 * count;
+        const byEl = at + 4 * count;
+        azRe += re * gains[byAz] - im * gains[byAz + 1];
+        azIm += re * gains[byAz + 1] + im * gains[byAz];
+        elRe += re * gains[byEl] - im * gains[byEl + 1];
+        elIm += re * gains[byEl + 1] + im * gains[byEl];
+        const plainRe = re;
+        re = plainRe * gains[at] - im * gains[at + 1];
+        im = plainRe * gains[at + 1] + im * gains[at];
+      }
+      sumRe += re;
+      sumIm += im;
+      azRe -= slopes[at] * im;
+      azIm += slopes[at] * re;
+      elRe -= slopes[at + 1] * im;
+      elIm += slopes[at + 1] * re;
+    }
+    beams[beam] = sumRe;
+    beams[beam + 1] = sumIm;
+    beams[beam + 6] = azRe;
+    beams[beam + 7] = azIm;
+    beams[beam + 12] = elRe;
+    beams[beam + 13] = elIm;
+  }
+
+  /** Fills `curve` for a plane wave from a direction in radians. */
+  private evaluate(azimuth: number, elevation: number): void {
+    const { beams, curve } = this;
+    const { gain, squintAzimuth, squintElevation } = this.plan;
+    if (gain) this.sampleGains(gain, azimuth / DEGREE, elevation / DEGREE);
+    this.formWave(azimuth, elevation);
+    for (let at = 4; at < 18; at += 6) beams[at] = beams[at + 1] = 0;
+    for (let beam = 0; beam < (squintElevation > 0 ? 6 : 4); beam += 2) this.receiveWave(beam);
     const sumRe = beams[0];
     const sumIm = beams[1];
     const power = sumRe * sumRe + sumIm * sumIm;

@@ -43,7 +43,7 @@ export function locate(
   position[1] = distance * y;
   position[2] = distance * sinEl;
 
-  covariance.fill(0, 0, 9);
+  for (let i = 0; i < 9; i++) covariance[i] = 0;
   addOuter(covariance, rangeVariance * byRange ** 2, x, y, sinEl);
   addOuter(
     covariance,

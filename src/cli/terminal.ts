@@ -30,8 +30,33 @@ export async function print(text: string | Uint8Array): Promise<void> {
   });
 }
 
-export function printMessages(messages: readonly Message[]): Promise<void> {
-  return print(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
+export const linesOf = (messages: readonly Message[]): string =>
+  messages.map((message) => `${JSON.stringify(message)}\n`).join('');
+
+export const printMessages = (messages: readonly Message[]): Promise<void> => print(linesOf(messages));
+
+/** A pipe's usual capacity, and ms for which text may wait to fill it. */
+const BATCH_LENGTH = 1 << 16;
+const BATCH_TIME = 50;
+
+/** Prints in larger pieces, each of which costs a system call and wakes the reader. End with `flush`. */
+export class BatchPrinter {
+  private text = '';
+  private due = 0;
+
+  print(text: string): Promise<void> | undefined {
+    this.text += text;
+    return this.text.length + text.length > BATCH_LENGTH || performance.now() > this.due
+      ? this.flush()
+      : undefined;
+  }
+
+  async flush(): Promise<void> {
+    const { text } = this;
+    this.text = '';
+    this.due = performance.now() + BATCH_TIME;
+    if (text) await print(text);
+  }
 }
 
 /** ms that a stalled reader of stdout may hold up the exit after a signal. */

@@ -1,4 +1,4 @@
-import type { ChainOutput, KernelName } from '../kernels/chain-plan.js';
+import type { ChainOutput, ChainWorker, KernelName } from '../kernels/chain-plan.js';
 import { calibrationMismatch } from '../model/calibration.js';
 import type { RadarConfig } from '../model/config.js';
 import type { Coverage, DetectionsMessage, RangeAngleMap, RangeDopplerMap } from '../model/detections.js';
@@ -61,15 +61,28 @@ export class Detector {
     this.checkSize(frame);
     const outputs: ChainOutput[] = [];
     for (const { chain } of this.ramps) outputs.push(await chain.run(frame.data));
-    return this.finish(frame, outputs);
+    return this.estimate(frame, outputs);
   }
 
   processSync(frame: Frame): DetectionsMessage {
+    this.start(frame);
+    return this.finish(frame);
+  }
+
+  /** The first half of `processSync`, on a worker's thread if one is given. `finish` tells of any damage. */
+  start({ data }: Frame, worker?: ChainWorker): void {
+    if (data.byteLength === this.bytes) for (const { chain } of this.ramps) chain.start(data, worker);
+  }
+
+  /** Whether `finish` would not have to wait. */
+  get ready(): boolean {
+    return this.ramps.every(({ chain }) => chain.ready);
+  }
+
+  finish(frame: Frame): DetectionsMessage {
     this.checkSize(frame);
-    return this.finish(
-      frame,
-      this.ramps.map(({ chain }) => chain.runSync(frame.data)),
-    );
+    const outputs = this.ramps.map(({ chain }) => chain.finish());
+    return this.estimate(frame, outputs);
   }
 
   /** Of the last frame. */
@@ -91,7 +104,7 @@ export class Detector {
     );
   }
 
-  private finish(frame: Frame, outputs: ChainOutput[]): DetectionsMessage {
+  private estimate(frame: Frame, outputs: ChainOutput[]): DetectionsMessage {
     const { config, counts, seconds, ramps, report, sweep } = this;
     if (!outputs.every(({ finite }) => finite)) {
       throw new DamagedFrameError(

@@ -40,8 +40,9 @@ export class Wave implements Bearing {
     this.azimuth = other.azimuth;
     this.elevation = other.elevation;
     this.power = other.power;
-    this.amplitude.set(other.amplitude);
-    this.steering.set(other.steering);
+    this.amplitude[0] = other.amplitude[0];
+    this.amplitude[1] = other.amplitude[1];
+    for (let i = 0; i < this.steering.length; i++) this.steering[i] = other.steering[i];
   }
 }
 

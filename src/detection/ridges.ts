@@ -23,8 +23,6 @@ export class RidgeMask {
   private readonly seen: Uint8Array;
   /** By range cell: the lower quartile of its power, or −1 until that is needed. */
   private readonly levels: Float64Array;
-  private readonly cells: Int32Array;
-  private readonly row: Float64Array;
   private readonly threshold: number;
   /** Of noise summed over the channels: its lower quartile over its mean, and the most that a row's seems to stray. */
   private readonly noiseQuartile: number;
@@ -34,8 +32,6 @@ export class RidgeMask {
     this.counts = new Int32Array(plan.samples + 2);
     this.seen = new Uint8Array(plan.samples + 2);
     this.levels = new Float64Array(plan.samples);
-    this.cells = new Int32Array(2 * plan.loops);
-    this.row = new Float64Array(plan.loops);
     const channels = plan.slotCount * plan.receivers;
     this.threshold = thresholdOf(plan);
     // Wilson and Hilferty's quantile of a gamma distribution.
@@ -66,25 +62,10 @@ export class RidgeMask {
       Math.min(cell, plan.samples - cell) <= FLICKER_CELLS &&
       (crowded || power < CLEAR * this.threshold * noise);
     if (!ridge && !flicker) return false;
-    if (levels[cell] < 0) levels[cell] = this.quartileOf(output, cell);
+    if (levels[cell] < 0) levels[cell] = output.rowPower(cell, (plan.loops >> 2) + 1);
     if (ridge && power < (-Math.log(plan.cfar.falseAlarmRate) * (levels[cell] - noise)) / QUARTILE)
       return true;
     const rowNoise = levels[cell] / this.noiseQuartile;
     return flicker && rowNoise > this.stray * noise && power < this.threshold * rowNoise;
-  }
-
-  private quartileOf(output: ChainOutput, cell: number): number {
-    const { cells, row } = this;
-    for (let doppler = 0; doppler < row.length; doppler++) {
-      cells[2 * doppler] = cell;
-      cells[2 * doppler + 1] = doppler;
-    }
-    const values = output.snapshots(cells);
-    const size = values.length / row.length;
-    for (let doppler = 0, at = 0; doppler < row.length; doppler++) {
-      row[doppler] = 0;
-      for (const end = at + size; at < end; at++) row[doppler] += values[at] * values[at];
-    }
-    return row.sort()[row.length >> 2];
   }
 }

@@ -1,9 +1,10 @@
 import type { MonopulsePlan } from '../blocks/monopulse-core.js';
+import { phasors } from '../math/phasors.js';
 import { add, centroid, subtract } from '../math/vector.js';
 import type { Calibration } from '../model/calibration.js';
 import { DEGREE, type Vector3 } from '../model/geometry.js';
 import { radarFigures, type RadarProfile } from '../model/radar.js';
-import { powerOf, scale } from '../math/snapshot.js';
+import { multiply, powerOf, scale } from '../math/snapshot.js';
 
 /** RMS radians of phase across the array. A smaller extent is a rounding of the positions, and measures nothing. */
 const LEAST_EXTENT = 0.1;
@@ -40,6 +41,7 @@ export class VirtualArray {
   /** [channel][transmitter, receiver][x, y, z] in m, about `centre`. */
   private readonly antennas: Float64Array;
   private readonly wavenumber: number;
+  private readonly phases: Float64Array;
 
   constructor(radar: RadarProfile, calibration?: Calibration) {
     const { wavelength, centreFrequency, channels } = radarFigures(radar, true);
@@ -47,6 +49,7 @@ export class VirtualArray {
     const middle = centroid(elements);
     const offsets = elements.map((at) => subtract(at, middle).map((metres) => metres / wavelength));
     this.channels = channels;
+    this.phases = new Float64Array(channels);
     this.receivers = radar.rx.length;
     this.places = new Set(offsets.map((at) => at.map((value) => Math.round(20 * value)).join())).size;
     this.centre = middle.map((metres) => metres / 2) as Vector3;
@@ -87,26 +90,24 @@ export class VirtualArray {
 
   /** The response to a plane wave from a direction in degrees, of unit norm; or 0 where the array is blind. */
   steering(azimuth: number, elevation: number, out: Float64Array): void {
-    const { positions, channels } = this;
+    const { positions, channels, phases } = this;
     const level = 2 * Math.PI * Math.cos(elevation * DEGREE);
     const x = level * Math.cos(azimuth * DEGREE);
     const y = level * Math.sin(azimuth * DEGREE);
     const z = 2 * Math.PI * Math.sin(elevation * DEGREE);
-    const gain = this.gain?.(azimuth, elevation);
     for (let n = 0; n < channels; n++) {
-      const phase = positions[3 * n] * x + positions[3 * n + 1] * y + positions[3 * n + 2] * z;
-      const cos = Math.cos(phase);
-      const sin = Math.sin(phase);
-      out[2 * n] = gain ? gain[2 * n] * cos - gain[2 * n + 1] * sin : cos;
-      out[2 * n + 1] = gain ? gain[2 * n] * sin + gain[2 * n + 1] * cos : sin;
+      phases[n] = positions[3 * n] * x + positions[3 * n + 1] * y + positions[3 * n + 2] * z;
     }
+    phasors(phases, out);
+    const gain = this.gain?.(azimuth, elevation);
+    if (gain) multiply(out, gain, 1, out);
     const power = gain ? powerOf(out) : channels;
     scale(out, power > 0 ? 1 / Math.sqrt(power) : 0);
   }
 
   /** The turn for each channel that makes a plane wave of one from a point, m and degrees from `centre`. */
   lens(range: number, azimuth: number, elevation: number, out: Float64Array): void {
-    const { antennas } = this;
+    const { antennas, phases } = this;
     const x = Math.cos(elevation * DEGREE) * Math.cos(azimuth * DEGREE);
     const y = Math.cos(elevation * DEGREE) * Math.sin(azimuth * DEGREE);
     const z = Math.sin(elevation * DEGREE);
@@ -117,9 +118,9 @@ export class VirtualArray {
         const across = antennas[at] ** 2 + antennas[at + 1] ** 2 + antennas[at + 2] ** 2 - along * along;
         extra += Math.sqrt((range - along) ** 2 + Math.max(across, 0)) - (range - along);
       }
-      out[2 * n] = Math.cos(this.wavenumber * extra);
-      out[2 * n + 1] = Math.sin(this.wavenumber * extra);
+      phases[n] = this.wavenumber * extra;
     }
+    phasors(phases, out);
   }
 
   /** Sets a wave's variances to the Cramér-Rao bound at its direction, for an SNR as a power ratio. */

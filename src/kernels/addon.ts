@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { AxisPlan } from './axis-plan.js';
 import type { CfarPlan } from './cfar-plan.js';
-import type { ChainPlan, KernelName } from './chain-plan.js';
+import type { ChainPlan, ChainWorker, KernelName } from './chain-plan.js';
 
 /** Raise this, and its twin in native/binding/addon.cc, when an older binary would no longer do. */
 const INTERFACE_VERSION = 2;
@@ -13,6 +13,9 @@ const INTERFACE_VERSION = 2;
 export interface AddonChain {
   run(frame: Uint8Array): Promise<void>;
   runSync(frame: Uint8Array): void;
+  start(frame: Uint8Array, worker: ChainWorker): void;
+  isDone(): boolean;
+  wait(): void;
   /** Copies out the last run. `summary` is count, overflow, finite, bursts, clipped, and each stage's seconds. */
   collect(
     cells: Int32Array,
@@ -23,6 +26,7 @@ export interface AddonChain {
   ): void;
   fitBeam(peak: number, weights: Float64Array, tone: Float64Array): void;
   copyMap(map: Float32Array): void;
+  rowPower(range: number, rank: number): number;
   copyCells(cells: Int32Array, snapshots: Float32Array): void;
 }
 
@@ -37,6 +41,7 @@ export interface Addon {
     cfar: CfarPlan & { roundingFloor: number },
     axes: { range: AxisPlan; doppler: AxisPlan },
   ) => AddonChain;
+  createWorker(): ChainWorker;
   fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
   matrixProduct(
     kernel: KernelName,
@@ -97,6 +102,9 @@ export function addonFor(kernel: KernelName): Addon {
   if (addon?.kernels.includes(kernel)) return addon;
   throw new RangeError(`The ${kernel} kernel cannot run here. These can: ${availableKernels().join(', ')}.`);
 }
+
+/** A thread for native chains. It ends when it is collected. */
+export const createWorker = (): ChainWorker => addonFor(activeKernel()).createWorker();
 
 /** What to tell the user when the kernel is not the one they would want. */
 export function kernelWarning(): string | undefined {

@@ -95,6 +95,8 @@ export interface ChainOutput {
   fitBeam(peak: number, weights: Float64Array, tone: Float64Array): void;
   /** [range cell][Doppler cell]: |X|² summed over the channels. Built on request, for display. */
   powerMap(): Float32Array;
+  /** The power of a rank, from 1 for the least, among the Doppler cells of one range cell. */
+  rowPower(range: number, rank: number): number;
   /**
    * [cell][channel][re, im] of X, for `cells` as [cell][range cell, Doppler cell]. Built on request, and only
    * until the next frame starts.
@@ -115,10 +117,20 @@ export function rangeCellsOf({ samples, complex }: Pick<ChainPlan, 'samples' | '
   return complex ? samples : Math.ceil(samples / 2);
 }
 
+/** A thread that takes whole frames, in the order given. */
+export interface ChainWorker {
+  readonly thread: unique symbol;
+}
+
 /** One frame at a time. */
 export interface Chain {
   readonly kernel: KernelName;
   /** Off the event loop, when native. `frame` must be neither changed nor transferred until this settles. */
   run(frame: Uint8Array): Promise<ChainOutput>;
   runSync(frame: Uint8Array): ChainOutput;
+  /** `runSync` in two halves, with the work on a worker's thread if there is one, and else done at once. */
+  start(frame: Uint8Array, worker?: ChainWorker): void;
+  /** Whether `finish` would not have to wait. */
+  readonly ready: boolean;
+  finish(): ChainOutput;
 }

@@ -1,7 +1,14 @@
 import { type AddonChain, addonFor } from './addon.js';
 import { planAxes } from './axis-plan.js';
 import { planCfar } from './cfar-plan.js';
-import { type Chain, type ChainOutput, type ChainPlan, type KernelName, rangeCellsOf } from './chain-plan.js';
+import {
+  type Chain,
+  type ChainOutput,
+  type ChainPlan,
+  type ChainWorker,
+  type KernelName,
+  rangeCellsOf,
+} from './chain-plan.js';
 import { checkFrame, createOutputArrays, type OutputArrays, roundingFloor } from './chain-support.js';
 
 /** The chain on the addon. */
@@ -31,13 +38,27 @@ export class NativeChain implements Chain {
   }
 
   runSync(frame: Uint8Array): ChainOutput {
+    this.start(frame);
+    return this.collect();
+  }
+
+  start(frame: Uint8Array, worker?: ChainWorker): void {
     checkFrame(this.plan, frame);
-    this.chain.runSync(frame);
+    if (worker) this.chain.start(frame, worker);
+    else this.chain.runSync(frame);
+  }
+
+  get ready(): boolean {
+    return this.chain.isDone();
+  }
+
+  finish(): ChainOutput {
+    this.chain.wait();
     return this.collect();
   }
 
   private collect(): ChainOutput {
-    const { summary, powerMap, snapshots, fitBeam } = this;
+    const { summary, powerMap, rowPower, snapshots, fitBeam } = this;
     const { cells, power, noise, tones } = this.arrays;
     this.chain.collect(cells, power, noise, tones, summary);
     return {
@@ -51,6 +72,7 @@ export class NativeChain implements Chain {
       bursts: summary[3],
       clipped: summary[4],
       powerMap,
+      rowPower,
       snapshots,
       fitBeam,
       seconds: { transform: summary[5], cfar: summary[6], fit: summary[7] },
@@ -59,6 +81,8 @@ export class NativeChain implements Chain {
 
   private readonly fitBeam = (peak: number, weights: Float64Array, tone: Float64Array): void =>
     this.chain.fitBeam(peak, weights, tone);
+
+  private readonly rowPower = (range: number, rank: number): number => this.chain.rowPower(range, rank);
 
   private readonly snapshots = (cells: Int32Array): Float32Array => {
     const values = new Float32Array(cells.length * this.plan.slotCount * this.plan.receivers);

@@ -41,6 +41,7 @@ function removeMean(x: Float64Array, start: number, stride: number, weights: Flo
 
 export class TwinChain implements Chain {
   readonly kernel = 'js';
+  readonly ready = true;
   private readonly cfar: CfarPlan;
   private readonly rangeFft: Fft;
   private readonly dopplerFft: Fft;
@@ -50,6 +51,7 @@ export class TwinChain implements Chain {
   private readonly map: Float32Array;
   private readonly arrays: OutputArrays;
   private readonly fit: ToneFit;
+  private started?: ChainOutput;
 
   constructor(private readonly plan: ChainPlan) {
     const cells = plan.samples * plan.loops;
@@ -66,6 +68,15 @@ export class TwinChain implements Chain {
     // Lets sockets and timers have a turn between frames.
     await new Promise(setImmediate);
     return this.runSync(frame);
+  }
+
+  start(frame: Uint8Array): void {
+    this.started = this.runSync(frame);
+  }
+
+  finish(): ChainOutput {
+    if (!this.started) throw new Error('No frame has been started.');
+    return this.started;
   }
 
   runSync(frame: Uint8Array): ChainOutput {
@@ -92,6 +103,7 @@ export class TwinChain implements Chain {
       bursts: finite ? bursts : 0,
       clipped: finite ? clipped : 0,
       powerMap: () => map.slice(0, rangeCellsOf(plan) * plan.loops),
+      rowPower: (range, rank) => map.slice(range * plan.loops, (range + 1) * plan.loops).sort()[rank - 1],
       snapshots: (cells) => this.snapshots(cells),
       fitBeam: (peak, weights, tone) => this.fit.fitBeam(peaks[peak], weights, tone),
       seconds: {

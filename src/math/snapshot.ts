@@ -48,7 +48,7 @@ export function turnTransmitters(x: Float64Array, receivers: number, phase: numb
 }
 
 /** out = x · y, or with a `sign` of −1, x · conj(y). `out` may be `x`. */
-export function multiply(x: Float64Array, y: Float64Array, sign: number, out: Float64Array): void {
+export function multiply(x: Float64Array, y: ArrayLike<number>, sign: number, out: Float64Array): void {
   for (let i = 0; i < x.length; i += 2) {
     const re = x[i];
     out[i] = re * y[i] - sign * x[i + 1] * y[i + 1];

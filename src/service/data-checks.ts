@@ -5,8 +5,8 @@ import type { Output } from '../outputs/output.js';
 import { checkLevels } from './data-checks/levels.js';
 import { checkIqOrder } from './data-checks/iq-order.js';
 
-/** Levels are looked at in one frame of so many. */
-const LEVEL_PERIOD = 16;
+/** Levels are looked at in one frame of so many: closely at the start, where a wrong setting shows. */
+const levelPeriod = (frames: number): number => (frames < 256 ? 16 : 128);
 /** The spectrum costs more, so it is taken of these frames only, and only until one shows a return. */
 const SPECTRUM_FRAMES = [0, 16, 256];
 /** Samples in a spectrum. More show weaker returns, but a live source must not be kept waiting. */
@@ -22,7 +22,7 @@ export function dataChecks(
   return {
     frame({ data }) {
       const count = seen++;
-      if (count % LEVEL_PERIOD !== 0) return;
+      if (count % levelPeriod(count) !== 0) return;
       const finding = checkLevels(data, config.samples.format);
       if (finding && !given.has(finding.kind)) {
         given.add(finding.kind);

@@ -1,12 +1,11 @@
 import { Detector } from '../detection/detector.js';
 import type { RadarConfig } from '../model/config.js';
-import type { DetectionsMessage } from '../model/detections.js';
 import type { Frame } from '../model/frame.js';
 import type { Log } from '../model/log.js';
 import type { Message } from '../model/messages.js';
 import { TrackingStage } from './tracking-stage.js';
 
-/** A frame in, its messages out: the same for a live run and for a recording. */
+/** A live frame in, its messages out. */
 export class Pipeline {
   readonly detector: Detector;
   readonly tracking?: TrackingStage;
@@ -23,15 +22,7 @@ export class Pipeline {
 
   /** One frame at a time. Throws DamagedFrameError for a frame that cannot be used. */
   async process(frame: Frame): Promise<Message[]> {
-    return this.track(await this.detector.process(frame));
-  }
-
-  /** On the calling thread, for a caller with nothing else to do. */
-  processSync(frame: Frame): Message[] {
-    return this.track(this.detector.processSync(frame));
-  }
-
-  private track(detections: DetectionsMessage): Message[] {
+    const detections = await this.detector.process(frame);
     return [detections, ...(this.tracking?.update(detections) ?? [])];
   }
 }

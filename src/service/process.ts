@@ -1,8 +1,9 @@
 // The chain over a recording: as fast as it goes, and waiting for its outputs instead of dropping.
 import { setImmediate } from 'node:timers/promises';
+import type { Detector } from '../detection/detector.js';
 import { DamagedFrameError } from '../detection/errors.js';
 import type { Recording, Reports } from '../frontends/recordings/recording.js';
-import { kernelWarning } from '../kernels/addon.js';
+import { activeKernel, kernelWarning } from '../kernels/addon.js';
 import type { RadarConfig } from '../model/config.js';
 import type { Frame } from '../model/frame.js';
 import type { Log } from '../model/log.js';
@@ -10,8 +11,9 @@ import type { Message } from '../model/messages.js';
 import type { Maps } from '../outputs/output.js';
 import type { RecordOutput } from '../outputs/record/recorders.js';
 import { dataChecks } from './data-checks.js';
+import { Lanes } from './lanes.js';
 import { limitRepeats } from './log.js';
-import { Pipeline } from './pipeline.js';
+import { TrackingStage } from './tracking-stage.js';
 
 /** ms between turns of the event loop, in which signals are seen. */
 const TURN = 50;
@@ -19,7 +21,7 @@ const TURN = 50;
 export interface ProcessOptions {
   wantsMaps?: boolean;
   log: Log;
-  /** Ends it after the frame in hand. */
+  /** Ends it after the frames in hand. */
   signal: AbortSignal;
   /** Called with each frame's messages, and waited for. */
   deliver: (messages: Message[]) => Promise<void>;
@@ -47,8 +49,9 @@ export async function processRecording(
   { signal, deliver, wantsMaps, ...options }: ProcessOptions,
 ): Promise<Processed> {
   const log = limitRepeats(options.log);
-  const pipeline = new Pipeline(config, log);
-  const { detector } = pipeline;
+  // A pipe's next frame may be long in coming, and the ones before must not wait for it.
+  const lanes = new Lanes(config, recording.progress().total !== undefined);
+  const tracking = config.tracking.enabled ? new TrackingStage(config, log) : undefined;
   const warning = kernelWarning();
   if (warning) log.warn(warning);
   const frames = { processed: 0, damaged: 0, lost: 0 };
@@ -62,12 +65,13 @@ export async function processRecording(
   };
   const checks = dataChecks(config, log, 'recording');
   const recorders = await recordersFor(config, recording, log);
-  let last: Frame | undefined;
+  let last: { frame: Frame; detector: Detector } | undefined;
   let turnAt = 0;
 
-  function messagesOf(frame: Frame): Message[] | undefined {
+  function messagesOf(frame: Frame, detector: Detector): Message[] | undefined {
     try {
-      return pipeline.processSync(frame);
+      const detections = detector.finish(frame);
+      return tracking ? [detections, ...tracking.update(detections)] : [detections];
     } catch (error) {
       if (!(error instanceof DamagedFrameError)) throw error;
       reports.damaged(error.message);
@@ -75,31 +79,47 @@ export async function processRecording(
     }
   }
 
+  async function finishOldest(): Promise<void> {
+    const oldest = lanes.take();
+    const { frame, detector } = oldest;
+    checks.frame?.(frame);
+    for (const recorder of recorders) recorder.frame?.(frame);
+    const messages = messagesOf(frame, detector);
+    const kept = wantsMaps && messages;
+    (kept ? last?.frame : frame)?.release?.();
+    if (kept) last = oldest;
+    if (messages) {
+      frames.processed++;
+      await deliver(messages);
+    }
+    for (const recorder of recorders) {
+      for (const message of messages ?? []) recorder.message?.(message, JSON.stringify(message));
+      await recorder.flush();
+    }
+  }
+
+  async function processAll(): Promise<void> {
+    try {
+      for await (const frame of recording.frames(config, reports)) {
+        if (signal.aborted) break;
+        lanes.start(frame);
+        while (lanes.due) await finishOldest();
+        if (performance.now() > turnAt) {
+          await setImmediate();
+          turnAt = performance.now() + TURN;
+        }
+      }
+    } finally {
+      // Also those before a fault in the recording.
+      while (lanes.busy) await finishOldest();
+    }
+  }
+
   const stop = (): void => void recording.close();
   signal.addEventListener('abort', stop);
   recording.block();
   try {
-    for await (const frame of recording.frames(config, reports)) {
-      if (signal.aborted) break;
-      checks.frame?.(frame);
-      for (const recorder of recorders) recorder.frame?.(frame);
-      const messages = messagesOf(frame);
-      const kept = wantsMaps && messages;
-      (kept ? last : frame)?.release?.();
-      if (kept) last = frame;
-      if (messages) {
-        frames.processed++;
-        await deliver(messages);
-      }
-      for (const recorder of recorders) {
-        for (const message of messages ?? []) recorder.message?.(message, JSON.stringify(message));
-        await recorder.flush();
-      }
-      if (performance.now() > turnAt) {
-        await setImmediate();
-        turnAt = performance.now() + TURN;
-      }
-    }
+    await processAll();
   } finally {
     signal.removeEventListener('abort', stop);
     for (const recorder of recorders) await recorder.close?.();
@@ -108,10 +128,11 @@ export async function processRecording(
   if (frames.processed === 0 && !signal.aborted)
     throw new Error(`${recording.name} has no frame that can be used: ${frames.damaged} are damaged.`);
 
-  const { kernel } = detector;
+  const kernel = activeKernel();
   if (!last) return { frames, kernel };
   // Once more, since damaged frames may have come after it.
-  detector.processSync(last);
+  const { frame, detector } = last;
+  detector.processSync(frame);
   return {
     frames,
     kernel,

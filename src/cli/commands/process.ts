@@ -11,7 +11,7 @@ import { processRecording } from '../../service/process.js';
 import { openWithSettings } from '../../service/recording.js';
 import { setOption } from '../options.js';
 import { ProgressBar } from '../progress.js';
-import { exitSoon, print, printMessages, stopSignal } from '../terminal.js';
+import { BatchPrinter, exitSoon, linesOf, print, stopSignal } from '../terminal.js';
 
 interface Options {
   config?: string;
@@ -35,12 +35,12 @@ function checkPlotPath(path: string, overwrite = false): void {
   }
 }
 
-function printerFor(
+function formatterFor(
   { format, rows }: Options,
   { id, tracking }: RadarConfig,
-): (messages: Message[]) => Promise<void> {
+): (messages: Message[]) => string {
   if (rows && format !== 'csv') throw new ConfigError('--rows goes with --format csv.');
-  if (format !== 'csv') return printMessages;
+  if (format !== 'csv') return linesOf;
   if (rows === 'tracks' && !tracking.enabled)
     throw new ConfigError('--rows tracks needs tracking.enabled to be true.');
   const table = csvTable(rows ?? 'detections', id);
@@ -48,7 +48,7 @@ function printerFor(
   return (messages) => {
     const text = header + messages.map((message) => table.rowsOf(message)).join('');
     header = '';
-    return print(text);
+    return text;
   };
 }
 
@@ -62,17 +62,20 @@ async function run(path: string, options: Options): Promise<void> {
   let unread = false;
   process.stdout.on('error', () => (unread = true));
   try {
-    const show = printerFor(options, config);
+    const textOf = formatterFor(options, config);
     const plot =
       plotPath === undefined
         ? undefined
         : new (await import('../../outputs/plot/plot.js')).Plot(config.mount);
     const start = performance.now();
     let count = 0;
+    // A person at a terminal, or the reader of a live pipe, is waiting for each frame.
+    const batch =
+      process.stdout.isTTY || recording.progress().total === undefined ? undefined : new BatchPrinter();
     const deliver = async (messages: Message[]): Promise<void> => {
       if (process.stdout.isTTY) bar.erase();
       for (const message of messages) plot?.message(message);
-      await show(messages);
+      await (batch ? batch.print(textOf(messages)) : print(textOf(messages)));
       bar.update(++count, recording.progress());
     };
     const { frames, kernel, maps } = await processRecording(recording, config, {
@@ -80,7 +83,7 @@ async function run(path: string, options: Options): Promise<void> {
       signal,
       deliver,
       wantsMaps: !!plot,
-    });
+    }).finally(() => batch?.flush());
     const seconds = (performance.now() - start) / 1000;
     if (plot && plotPath && maps) writeFileSync(plotPath, plot.png(maps), { flag: overwrite ? 'w' : 'wx' });
 

@@ -1,76 +1,15 @@
-/** The benchmarks that run the built command in a process of its own. */
-import { spawn, spawnSync } from 'node:child_process';
+/** The benchmarks of `chirpd run`, in a process of its own. */
+import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { appendFileSync, linkSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { Push } from 'zeromq';
-import type { Tree } from '../../src/config/tree.js';
 import type { StatusMessage } from '../../src/model/status.js';
 import { subscribe } from '../../src/service/subscribe.js';
-import { framesOf, planOf, REFERENCE, settingsOf } from './frames.js';
-import { median, micros, quantile, show, times } from './measure.js';
-import { loadFftw } from './peer.js';
-
-const CHIRPD = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-
-/** In a folder that goes when this process ends. */
-function scratchFile(name: string, content: string): string {
-  const folder = mkdtempSync(join(tmpdir(), 'chirpd-bench-'));
-  process.on('exit', () => rmSync(folder, { recursive: true }));
-  process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
-
-const configFile = (settings: Tree = {}): string =>
-  scratchFile('radar.json', JSON.stringify({ ...settingsOf(REFERENCE), ...settings }));
-
-/** Gives the seconds from the first frame of a capture to its last. */
-type Contender = (pieces: string[]) => number;
-
-function processor(): Contender {
-  const config = configFile();
-  return ([file]) => {
-    const { stderr, status } = spawnSync(process.execPath, [CHIRPD, 'process', file, '--config', config], {
-      stdio: ['ignore', 'ignore', 'pipe'],
-      encoding: 'utf8',
-    });
-    if (status !== 0) throw new Error(stderr);
-    return (JSON.parse(stderr.trim().split('\n').at(-1) ?? '') as { seconds: number }).seconds;
-  };
-}
-
-/** V8 compiles the hot code during the first frames, so the time after them is shown too. */
-export function wholeProcess(): void {
-  const peer = loadFftw()?.createPeer(planOf(REFERENCE));
-  const contenders = [processor()];
-  if (peer) contenders.push((files) => files.reduce((sum, file) => sum + peer.runFile(file), 0));
-  const names = ['chirpd process, all of it', 'FFTW, read and transform', 'speed over FFTW'];
-  const [frames, inPiece, pieces] = [framesOf(REFERENCE, 8), 500, [2, 10]];
-  const piece = scratchFile('frames', '');
-  for (let i = 0; i < inPiece; i++) appendFileSync(piece, frames[i % frames.length]);
-  // Links to one file, named as TI's tools name the pieces of a capture.
-  const captures = pieces.map((length) => Array.from({ length }, (_, i) => `${piece}${length}_Raw_${i}.bin`));
-  for (const path of captures.flat()) linkSync(piece, path);
-  const rounds = Array.from({ length: 3 }, () => contenders.map((contender) => captures.map(contender)));
-  const [first, rest] = [pieces[0] * inPiece, (pieces[1] - pieces[0]) * inPiece];
-  const [ours, theirs] = contenders.map((_, i) => {
-    const [short, long] = captures.map((_, k) => median(rounds.map((round) => round[i][k])));
-    return [short / first, (long - short) / rest];
-  });
-  const rows = [
-    ours.map(micros),
-    ...(theirs ? [theirs.map(micros), theirs.map((time, k) => times(time / ours[k]))] : []),
-  ];
-  show('A frame from a file', [
-    ['', `first ${first} frames`, `next ${rest}`],
-    ...rows.map((row, i) => [names[i], ...row]),
-  ]);
-}
+import { framesOf, REFERENCE } from './frames.js';
+import { micros, quantile, show, times } from './measure.js';
+import { CHIRPD, configFile } from './scratch.js';
 
 /** `chirpd run`, fed the reference frames over loopback TCP. */
 class Rig {
