@@ -1,4 +1,5 @@
 // The addon as JavaScript sees it: the Addon interface in src/kernels/addon.ts.
+#include "../kernels/beams.h"
 #include "../kernels/chain.h"
 #include "../kernels/denormals.h"
 #include "../kernels/worker.h"
@@ -231,6 +232,14 @@ void matrixProduct(const Napi::CallbackInfo& info) {
   if (inner > 0) kernel.matrixProduct(a, b, rows, inner, columns, out);
 }
 
+Napi::Value scan(const Napi::CallbackInfo& info) {
+  const Span<double> snapshot = arrayOf<double>(info[1], "snapshot"),
+                     powers = arrayOf<double>(info[2], "powers");
+  const size_t channels = snapshot.size / 2, groups = (powers.size + kBeamsInGroup - 1) / kBeamsInGroup;
+  const float* weights = arrayOf<float>(info[0], "weights", 2.0 * channels * groups * kBeamsInGroup);
+  return Napi::Number::New(info.Env(), scanBeams(weights, snapshot.data, channels, powers.data, powers.size));
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Napi::Array names = Napi::Array::New(env);
   for (const Kernel* kernel : availableKernels()) names[names.Length()] = kernel->name;
@@ -238,6 +247,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["kernels"] = names;
   exports["Chain"] = ChainObject::define(env);
   exports["createWorker"] = Napi::Function::New(env, createWorker);
+  exports["scanBeams"] = Napi::Function::New<scan>(env);
   exports["fftRows"] = Napi::Function::New(env, fftRows);
   exports["matrixProduct"] = Napi::Function::New(env, matrixProduct);
   return exports;

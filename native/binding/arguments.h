@@ -27,12 +27,15 @@ constexpr std::pair<napi_typedarray_type, const char*> arrayKind() {
 template <class T>
 Span<T> arrayOf(Napi::Value value, const std::string& name) {
   const auto [type, kind] = arrayKind<T>();
-  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) {
+  // One call, since the wrappers' several would outlast the smallest kernels. A detached array has length 0.
+  napi_typedarray_type found;
+  size_t size;
+  void* data;
+  if (napi_get_typedarray_info(value.Env(), value, &found, &size, &data, nullptr, nullptr) != napi_ok ||
+      found != type) {
     throw Napi::TypeError::New(value.Env(), name + " must be " + kind + ".");
   }
-  // A detached array has length 0.
-  auto array = value.As<Napi::TypedArrayOf<T>>();
-  return {array.Data(), array.ElementLength()};
+  return {static_cast<T*>(data), size};
 }
 
 template <class T>

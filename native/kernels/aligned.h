@@ -17,12 +17,13 @@ class AlignedFloats {
   explicit AlignedFloats(size_t count) : size_(count) {
     // A cube on small pages overflows the TLB, and fills the cache's sets unevenly.
     constexpr size_t kHugePage = 2 << 20;
-    const size_t bytes = count * sizeof(float);
+    size_t bytes = count * sizeof(float);
+    const bool huge = bytes >= kHugePage / 2;
+    if (huge) bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
     void* memory = nullptr;
-    if (posix_memalign(&memory, bytes >= kHugePage ? kHugePage : 64, bytes ? bytes : 1))
-      throw std::bad_alloc();
+    if (posix_memalign(&memory, huge ? kHugePage : 64, bytes ? bytes : 1)) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-    if (bytes >= kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
+    if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
     data_.reset(static_cast<float*>(std::memset(memory, 0, bytes)));
   }

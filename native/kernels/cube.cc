@@ -12,10 +12,10 @@ Cube::Cube(const ChainPlan& plan, const Kernel& kernel, Team& team)
   sheetFloats_ = tables_.sheetVectors() * width;
   groups_ = std::min(kGroups, plan.sheets());
   for (int cell = 0; cell < plan.loops; cell++) {
-    dopplerOffsets_.push_back(cell / width * tables_.run * 2 * width + cell % width);
+    dopplerOffsets_.push_back(tables_.blockOffsets[cell / width] * 2 * width + cell % width);
   }
-  spectra_ = AlignedFloats(2 * sheetFloats_ * plan.sheets() + kOverrun);
-  sums_ = AlignedFloats(2 * sheetFloats_ * (team.size() > 1 ? groups_ : 2));
+  spectra_ = AlignedFloats(sheetStep() * (plan.sheets() + (team.size() > 1 ? groups_ : 2)));
+  sums_ = spectra_.data() + sheetStep() * plan.sheets();
   if (plan.pairsChannels()) unfolded_ = AlignedFloats(lanes * plan.samples + 2 * kOverrun);
   for (int member = 0; member < team.size(); member++) scratch_.emplace_back(tables_.scratch());
 }
@@ -46,9 +46,9 @@ Extremes Cube::transform(const std::vector<Sheet>& sheets) {
     const size_t begin = sheets.size() * group / groups_, end = sheets.size() * (group + 1) / groups_;
     // One thread adds each group to the first as it goes: the same sums, in less of the cache.
     const bool alone = team_.size() == 1;
-    float* sum = sums_.data() + 2 * sheetFloats_ * (alone ? group > 0 : group);
+    float* sum = sums_ + 2 * sheetFloats_ * (alone ? group > 0 : group);
     for (size_t i = begin; i < end; i++) {
-      float* total = alone && group > 0 && i + 1 == end ? sums_.data() : nullptr;
+      float* total = alone && group > 0 && i + 1 == end ? sums_ : nullptr;
       const Extremes found = kernel_.transform({&tables_, sheets[i], spectra_.data() + 2 * i * sheetFloats_,
                                                 sum, i == begin, total, scratch_[member].data()});
       extremes[group] = i == begin ? found : widen(extremes[group], found);
@@ -59,7 +59,7 @@ Extremes Cube::transform(const std::vector<Sheet>& sheets) {
 
 bool Cube::sumPower(const PowerMap& map) {
   const int samples = plan_.samples;
-  MergeJob job{&tables_, sums_.data(), 2 * sheetFloats_, team_.size() > 1 ? groups_ : 1, map};
+  MergeJob job{&tables_, sums_, 2 * sheetFloats_, team_.size() > 1 ? groups_ : 1, map};
   if (plan_.pairsChannels()) {
     job.map = {unfolded_.data() + kOverrun, tables_.loopBlocks * kernel_.width, plan_.loops, 0};
   }

@@ -32,7 +32,7 @@ class Cube {
   size_t imaginaryStep() const { return kernel_.width; }
   size_t sheetStep() const { return 2 * sheetFloats_; }
 
-  size_t bytes() const { return sizeof(float) * (spectra_.size() + sums_.size()); }
+  size_t bytes() const { return sizeof(float) * spectra_.size(); }
 
  private:
   const ChainPlan& plan_;
@@ -44,7 +44,9 @@ class Cube {
   int groups_;
   // Where each Doppler cell lies from the first of its range cell, in floats.
   std::vector<size_t> dopplerOffsets_;
-  AlignedFloats spectra_, sums_, unfolded_;
+  AlignedFloats spectra_, unfolded_;
+  // After the spectra, on the same huge pages. A patch may read a little way into them.
+  float* sums_;
   std::vector<AlignedFloats> scratch_;
 };
 

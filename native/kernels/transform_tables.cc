@@ -27,6 +27,10 @@ int strandsOf(int samples, int width) {
   return best;
 }
 
+int stepOf(const FftPass& first, int width) {
+  return first.radix % width == 0 && (first.span == 8 || first.span == 16) ? first.span : 0;
+}
+
 // The cells of a window's spectrum that are not nil, over cell 0.
 std::vector<TransformTables::Share> sharesOf(const std::vector<float>& window) {
   const auto spectrum = spectrumOf({window.begin(), window.end()});
@@ -57,7 +61,10 @@ TransformTables::TransformTables(const ChainPlan& plan, int width)
       columnPitch(loops + 1),
       strandPitch(std::max<ptrdiff_t>(runBlocks * columnPitch, ptrdiff_t{loopBlocks} * run) | 1),
       strandFft(run),
-      dopplerFft(loops) {
+      dopplerFft(loops),
+      dopplerStep(stepOf(dopplerFft.passes.front(), width)),
+      inRegisters(run == 16 || (run == 8 && width <= 8)),
+      inPlace(inRegisters && dopplerStep > 0) {
   planRange(plan);
   planDoppler(plan);
   if (plan.isEcho()) planEcho(plan);
@@ -65,7 +72,10 @@ TransformTables::TransformTables(const ChainPlan& plan, int width)
 
 void TransformTables::planRange(const ChainPlan& plan) {
   for (int cell = 0; cell < samples; cell++) {
-    rangeOffsets.push_back(cell % strands * strandPitch + strandFft.position[cell / strands]);
+    const size_t strand = cell % strands * strandPitch, position = strandFft.position[cell / strands];
+    powerOffsets.push_back(strand + position);
+    rangeOffsets.push_back(
+        strand + (inPlace ? position / width * columnPitch + position % width * dopplerStep : position));
   }
   for (int i = 0; i < kProbedCells; i++) {
     probed[i] = rangeOffsets[(2 * i + 1) * int64_t{plan.rangeCells()} / (2 * kProbedCells)];
@@ -78,12 +88,8 @@ void TransformTables::planRange(const ChainPlan& plan) {
   for (int strand = 0; strand < strands; strand++) {
     for (int n = 0; n < run; n++) twiddles.emplace_back(turn(int64_t{strand} * n, samples));
   }
-  powerOffsets = rangeOffsets;
   if (!plan.isEcho()) offsetShares = sharesOf(plan.rangeWindow);
-  for (Share& share : offsetShares) {
-    powerOffsets[share.offset] += sheetVectors();
-    share.offset = rangeOffsets[share.offset];
-  }
+  for (const Share& share : offsetShares) powerOffsets[share.at] += sheetVectors();
 }
 
 void TransformTables::planDoppler(const ChainPlan& plan) {
@@ -92,11 +98,11 @@ void TransformTables::planDoppler(const ChainPlan& plan) {
   for (int cell = 0; cell < loopBlocks * width; cell++) {
     dopplerRows.push_back(2 * sizeof(float) * width * (cell < loops ? dopplerFft.position[cell] : loops));
   }
-  const FftPass& first = dopplerFft.passes.front();
-  dopplerStep = first.radix % width == 0 ? first.span : 0;
+  for (int block = 0; block < loopBlocks; block++)
+    blockOffsets.push_back(inPlace ? dopplerFft.position[block * width] : size_t{1} * block * run);
   for (float share : dopplerMean) unwindow.push_back(share * loops > 0.01f ? 1 / (share * loops) : 0);
   if (plan.removeStatic) staticShares = sharesOf(dopplerWindow);
-  for (Share& share : staticShares) share.offset = dopplerFft.position[share.offset];
+  for (Share& share : staticShares) share.at = dopplerFft.position[share.at];
   dopplerWindow.resize(loops + width);
 }
 

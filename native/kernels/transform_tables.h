@@ -13,12 +13,12 @@ constexpr int kProbedCells = 16;
 
 // What every sheet of a chain shares. A chirp is cut into `strands` runs of `run` samples. The range FFT is a
 // butterfly across the runs and then, after twiddles, an FFT along each strand: strand s holds the range
-// cells s, s + strands, ... A spectrum is [strand][Doppler block][position][re, im][lane]; a block is one
-// vector of Doppler cells.
+// cells s, s + strands, ... Power is [strand][Doppler block][position][lane]; a block is one vector of
+// Doppler cells. A spectrum is the same with [re, im] before the lane, unless it is made `inPlace`.
 struct TransformTables {
   using Complex = std::complex<float>;
   struct Share {
-    size_t offset;
+    size_t at;
     Complex value;
   };
 
@@ -36,14 +36,19 @@ struct TransformTables {
   const ptrdiff_t columnPitch, strandPitch;
   const FftPlan strandFft, dopplerFft;
 
-  // [range cell]: the vector that holds its first Doppler block. The next block is `run` vectors on.
-  std::vector<size_t> rangeOffsets;
-  // The same for its power, which for the cells of offsetShares is a whole sheet further on.
+  // Vectors between the rows of a Doppler block, where that is 8 or 16 throughout; else 0.
+  const int dopplerStep;
+  // Whether a strand's range FFT fits in registers, and whether its output then replaces the rows that it
+  // read, which halves what the first-level cache must hold.
+  const bool inRegisters, inPlace;
+
+  // A vector of a spectrum is at the sum of its range cell's offset and its Doppler block's.
+  std::vector<size_t> rangeOffsets, blockOffsets;
+  // [range cell]: the vector of power that holds its first Doppler block; the next is `run` vectors on. For
+  // the cells of offsetShares, it is a whole sheet further on.
   std::vector<size_t> powerOffsets;
   // Where each Doppler cell lies in a column, in bytes. Past the last cell, where the column has zeros.
   std::vector<size_t> dopplerRows;
-  // Vectors between those rows, if it is the same throughout each Doppler block; else 0.
-  int dopplerStep;
   // The range window times −1, 0 and 1, each padded by a vector; all ones for an echo.
   std::vector<float> rangeWindows[3];
   // Padded by a vector.
@@ -52,7 +57,8 @@ struct TransformTables {
   std::vector<Complex> twiddles;
   // The range cells that a DC offset reaches, over cell 0. Empty for an echo.
   std::vector<Share> offsetShares;
-  // The Doppler cells that a static return reaches, over cell 0. Empty unless such returns are removed.
+  // The positions of the Doppler cells that a static return reaches, over cell 0. Empty unless such returns
+  // are removed.
   std::vector<Share> staticShares;
 
   // For echoes: the range window times the reference, as [re, im], and its spectrum by echoFft's position.

@@ -1,14 +1,15 @@
 /** The benchmarks of `chirpd process`, in a process of its own. */
-import { spawn } from 'node:child_process';
-import { createHash } from 'node:crypto';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, closeSync, fstatSync, linkSync, openSync, readFileSync } from 'node:fs';
+import { appendFileSync, linkSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { frameBytesOf } from '../../src/kernels/twin-unpack.js';
 import { framesOf, planOf, REFERENCE } from './frames.js';
 import { median, micros, quantile, show, times } from './measure.js';
 import { loadFftw } from './peer.js';
 import { CHIRPD, configFile, scratchFile } from './scratch.js';
 
+const FRAME_BYTES = frameBytesOf(planOf(REFERENCE));
 /** Frames in one file, which is too large for the processor's caches. */
 const PIECE = 400;
 /** Frames in which Node starts and V8 compiles the hot code. */
@@ -29,47 +30,46 @@ function writePiece(): string {
   return piece;
 }
 
-/** The command, writing to a file. It is stopped between its turns, so that contenders meet the same machine. */
+const argumentsFor = (capture: string, threads: number): string[] => [
+  CHIRPD,
+  'process',
+  capture,
+  '--config',
+  configFile({ detection: { threads } }),
+];
+
+/** The command, printing to /dev/null. It is stopped between its turns, so that contenders meet the same machine. */
 class Run {
   readonly ended: Promise<unknown>;
-  private readonly path = scratchFile('messages', '');
-  private readonly file = openSync(this.path, 'a');
   private readonly child;
-  private bytesPerFrame = NaN;
 
   constructor(capture: string, threads = 1) {
-    const args = [CHIRPD, 'process', capture, '--config', configFile({ detection: { threads } })];
-    const child = (this.child = spawn(process.execPath, args, { stdio: ['ignore', this.file, 'ignore'] }));
+    const child = (this.child = spawn(process.execPath, argumentsFor(capture, threads), { stdio: 'ignore' }));
     const kill = (): void => void child.kill('SIGKILL');
     process.on('exit', kill);
     this.ended = once(child, 'exit').then(([code]) => {
       process.off('exit', kill);
-      closeSync(this.file);
-      if (code) throw new Error(`chirpd process failed: try node ${args.join(' ')}`);
+      if (code) throw new Error(`chirpd process ended with code ${code}.`);
     });
   }
 
-  private get lines(): string[] {
-    return readFileSync(this.path, 'latin1').split('\n').slice(0, -1);
+  /** By the bytes that it has read. */
+  private get frames(): number {
+    return Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${this.child.pid}/io`, 'utf8'))?.[1]) / FRAME_BYTES;
   }
 
-  /** Gives a hash of the messages so far. */
-  async warmUp(): Promise<string> {
-    while (this.lines.length < WARM_UP) await Promise.race([this.ended, sleep(1000)]);
+  async warmUp(): Promise<void> {
+    while (this.frames < WARM_UP) await sleep(TURN);
     this.child.kill('SIGSTOP');
-    const text = this.lines.slice(0, WARM_UP).join('\n');
-    this.bytesPerFrame = text.length / WARM_UP;
-    return createHash('sha256').update(text).digest('hex');
   }
 
   /** Gives the seconds a frame. */
   async turn(): Promise<number> {
-    const [start, before] = [performance.now(), fstatSync(this.file).size];
+    const [before, start] = [this.frames, performance.now()];
     this.child.kill('SIGCONT');
     await sleep(TURN);
     this.child.kill('SIGSTOP');
-    const frames = (fstatSync(this.file).size - before) / this.bytesPerFrame;
-    return (performance.now() - start) / 1e3 / frames;
+    return (performance.now() - start) / 1e3 / (this.frames - before);
   }
 
   async end(): Promise<void> {
@@ -119,16 +119,24 @@ export async function wholeProcess(): Promise<void> {
 }
 
 export async function threadedProcess(): Promise<void> {
-  const capture = captureOf(writePiece(), 200);
-  const [runs, hashes] = [new Array<Run>(), new Set<string>()];
+  const piece = writePiece();
+  const capture = captureOf(piece, 200);
+  const [runs, outputs] = [new Array<Run>(), new Set<string>()];
   for (const threads of [2, 1]) {
+    outputs.add(
+      execFileSync(process.execPath, argumentsFor(piece, threads), {
+        encoding: 'utf8',
+        stdio: 'pipe',
+        maxBuffer: 1e8,
+      }),
+    );
     runs.push(new Run(capture, threads));
-    hashes.add(await runs[runs.length - 1].warmUp());
+    await runs[runs.length - 1].warmUp();
   }
   const results = await race(runs.map((run) => () => run.turn()));
   for (const run of runs) await run.end();
   show(
-    `chirpd process, a frame to each thread, with ${hashes.size === 1 ? 'identical' : 'DIFFERENT'} output`,
+    `chirpd process, a frame to each thread, with ${outputs.size === 1 ? 'identical' : 'DIFFERENT'} output`,
     results.map((result, i) => [['two threads', 'one thread', 'throughput'][i], result]),
   );
 }

@@ -13,6 +13,8 @@ export interface MonopulsePlan {
   squintElevation: number;
   /** Each channel's complex gain toward a direction in degrees, interleaved. Left out when all are alike. */
   gain?: (azimuth: number, elevation: number) => ArrayLike<number>;
+  /** Radians, in place of LAST_STEP. */
+  lastStep?: number;
 }
 
 /** Newton steps are measured in RMS radians of phase across the array. A line's first null is at 1.8. */
@@ -160,6 +162,7 @@ export class MonopulseCore {
     this.azimuth = this.elevation = NaN;
     if (!(power > 0 && Math.abs(branch) > 1e-18)) return false;
 
+    const { lastStep = LAST_STEP } = this.plan;
     let solved = false;
     for (let evaluations = 0; evaluations < MAX_EVALUATIONS;) {
       const missAz = wantAz - curve[0];
@@ -171,7 +174,7 @@ export class MonopulseCore {
       const phase = Math.sqrt(
         Math.abs(curve[6] * stepAz ** 2 + 2 * curve[7] * stepAz * stepEl + curve[8] * stepEl ** 2),
       );
-      if (phase < LAST_STEP && turn < LAST_STEP) {
+      if (phase < lastStep && turn < lastStep) {
         az += stepAz;
         el += stepEl;
         solved = true;

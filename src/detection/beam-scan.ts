@@ -1,3 +1,4 @@
+import { BeamBank } from '../kernels/beam-bank.js';
 import { DEGREE } from '../model/geometry.js';
 import type { VirtualArray } from './virtual-array.js';
 
@@ -20,9 +21,7 @@ export class BeamScan {
   readonly powers: Float64Array;
   /** The array is so wide that the beams leave gaps, in which the true lobe may lie. */
   readonly gapped: boolean;
-  private readonly weights: Float64Array;
-  /** Opposite beams have conjugate weights, as a flat array's do, so one set of products serves both. */
-  private readonly mirrored: boolean;
+  private readonly bank: BeamBank;
 
   constructor(private readonly array: VirtualArray) {
     const [depth, width, height] = array.extent;
@@ -38,17 +37,10 @@ export class BeamScan {
       ? bySine(columns)
       : Float64Array.from({ length: columns }, (_, i) => (360 * (i + 0.5)) / columns - 180);
     this.elevations = bySine(array.hasElevation ? count(up) : 1);
-    this.powers = new Float64Array(columns * this.elevations.length);
-    const size = 2 * array.channels;
-    this.weights = new Float64Array(this.powers.length * size);
-    this.powers.forEach((_, beam) => {
-      const weights = this.weights.subarray(beam * size, (beam + 1) * size);
-      array.steering(this.azimuthOf(beam), this.elevationOf(beam), weights);
-    });
-    this.mirrored = this.weights.every((weight, at, all) => {
-      const opposite = all[all.length - size * (1 + Math.floor(at / size)) + (at % size)];
-      return Math.abs(weight - (at % 2 ? -opposite : opposite)) < 1e-9;
-    });
+    this.bank = new BeamBank(columns * this.elevations.length, array.channels, (beam, weights) =>
+      array.steering(this.azimuthOf(beam), this.elevationOf(beam), weights),
+    );
+    this.powers = this.bank.powers;
   }
 
   azimuthOf(beam: number): number {
@@ -61,28 +53,7 @@ export class BeamScan {
 
   /** Returns the strongest beam. */
   scan(snapshot: Float64Array): number {
-    const { weights, powers, mirrored } = this;
-    const size = snapshot.length;
-    const last = powers.length - 1;
-    let best = 0;
-    for (let beam = 0, at = 0; beam <= (mirrored ? last >> 1 : last); beam++) {
-      let reRe = 0;
-      let imIm = 0;
-      let reIm = 0;
-      let imRe = 0;
-      for (let i = 0; i < size; i += 2, at += 2) {
-        const re = snapshot[i];
-        const im = snapshot[i + 1];
-        reRe += weights[at] * re;
-        imIm += weights[at + 1] * im;
-        reIm += weights[at] * im;
-        imRe += weights[at + 1] * re;
-      }
-      powers[beam] = (reRe + imIm) ** 2 + (reIm - imRe) ** 2;
-      if (mirrored) powers[last - beam] = (reRe - imIm) ** 2 + (reIm + imRe) ** 2;
-    }
-    for (let beam = 1; beam <= last; beam++) if (powers[beam] > powers[best]) best = beam;
-    return best;
+    return this.bank.scan(snapshot);
   }
 
   /** Whether no beam beside this one was stronger. */

@@ -7,6 +7,8 @@ import type { Bearing, VirtualArray } from './virtual-array.js';
 
 /** RMS radians of phase between the sum beam and an offset beam. A small squint gives the likeliest angle. */
 const SQUINT = 0.1;
+/** Radians. It leaves an error near its square, far under the least variance that is ever stated. */
+const LAST_STEP = 3e-3;
 /** Steered monopulse beams kept for reuse, as beams × channels. */
 const MAX_STEERED = 2 ** 14;
 /** A lobe's best beam may show only this share of its power. */
@@ -164,6 +166,7 @@ export class DirectionFinder {
     return new MonopulseCore({
       positions,
       gain,
+      lastStep: LAST_STEP,
       squintAzimuth: hasAzimuth ? squint : 0,
       squintElevation: hasElevation ? squint : 0,
     });

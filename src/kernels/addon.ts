@@ -42,6 +42,7 @@ export interface Addon {
     axes: { range: AxisPlan; doppler: AxisPlan },
   ) => AddonChain;
   createWorker(): ChainWorker;
+  scanBeams(weights: Float32Array, snapshot: Float64Array, powers: Float64Array): number;
   fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
   matrixProduct(
     kernel: KernelName,

@@ -10,6 +10,19 @@ export interface Frame {
   release?: () => void;
 }
 
+/** Of a frame that is worth its own pages. */
+const LEAST_ALIGNED = 1 << 16;
+
+/**
+ * Bytes that start on a cache line, which the kernels read and the system fills faster. Only a resizable buffer is
+ * sure to, and loops in JavaScript are slower over one.
+ */
+export function alignedBytes(bytes: number): Uint8Array {
+  return bytes < LEAST_ALIGNED
+    ? new Uint8Array(bytes)
+    : new Uint8Array(new ArrayBuffer(bytes, { maxByteLength: bytes }), 0, bytes);
+}
+
 /** Reuses frame buffers, so that a steady stream allocates none. */
 export class FramePool {
   private readonly spare: Uint8Array[] = [];
@@ -17,11 +30,12 @@ export class FramePool {
   constructor(
     private readonly bytes: number,
     private readonly maxSpare = 16,
+    private readonly allocate = (length: number): Uint8Array => new Uint8Array(length),
   ) {}
 
   /** The buffer holds old samples. One that is never released is simply collected. */
   take(): { data: Uint8Array; release: () => void } {
-    const data = this.spare.pop() ?? new Uint8Array(this.bytes);
+    const data = this.spare.pop() ?? this.allocate(this.bytes);
     let released = false;
     const release = (): void => {
       if (!released && this.spare.length < this.maxSpare) this.spare.push(data);

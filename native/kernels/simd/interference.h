@@ -17,8 +17,7 @@ void probe(const TransformTables& tables, const float* spectrum, float* scratch,
   for (int loop = 0; loop < blocks * kWidth; loop++) sums[loop] = Floats{};
   for (int first = 0; first < kProbedCells; first += kWidth) {
     for (int block = 0; block < blocks; block++) {
-      const Complex* from =
-          reinterpret_cast<const Complex*>(spectrum) + static_cast<size_t>(block) * tables.run;
+      const Complex* from = reinterpret_cast<const Complex*>(spectrum) + tables.blockOffsets[block];
       // With re and im exchanged, the forward transform is the inverse.
       transpose([&](int i) CHIRPD_INLINE { return from[tables.probed[first + i]].re; },
                 [&](int i, Floats x) CHIRPD_INLINE { cells[block * kWidth + i].im = x; });

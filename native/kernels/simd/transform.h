@@ -46,7 +46,8 @@ struct RangeJob {
 };
 
 // Transposes a strand and finishes its range FFT. A `Run` that is not 0 does both in registers. A `Step`
-// that is not 0 is the tables' dopplerStep, and turns the addresses of a block's rows into offsets.
+// that is not 0 is the tables' dopplerStep, and turns the addresses of a block's rows into offsets. With
+// both, it works in place.
 template <int Run, int Step>
 __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Complex* scratch) {
   const TransformTables& tables = job.tables;
@@ -73,8 +74,11 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
       Complex x[Run];
       CHIRPD_UNROLL for (int n = 0; n < Run; n += kWidth) transposeTo(x + n, columns + n / kWidth * pitch);
       TwiddleSource source{x, opaque(twiddles)};
+      Complex* to = Step ? job.out + rows[0] / sizeof(Complex) : out;
       butterfly<Run>([&](int n) CHIRPD_INLINE { return source.read(nullptr, n); },
-                     [&](int k, Complex y) CHIRPD_INLINE { sink.write(out + k, k, y); });
+                     [&](int k, Complex y) CHIRPD_INLINE {
+                       sink.write(Step ? to + k / kWidth * pitch + k % kWidth * Step : to + k, k, y);
+                     });
     } else {
       for (int n = 0; n < run; n += kWidth)
         transposeTo(row + blockStart(n, run), columns + n / kWidth * pitch);
@@ -113,8 +117,10 @@ class SheetTransform {
     const Extremes extremes = readSheet();
     for (int n = 0; n < tables_.run; n++) zeros_[n] = Floats{};
     for (int strand = 0; strand < tables_.strands; strand++) {
-      transformDoppler(spectrum_ + strand * tables_.strandPitch);
-      transformRange(strand);
+      Complex* values = spectrum_ + strand * tables_.strandPitch;
+      Complex* columns = tables_.inPlace ? values : columns_;
+      transformDoppler(values, columns);
+      transformRange(strand, columns);
     }
     removeOffset();
     return extremes;
@@ -147,9 +153,9 @@ class SheetTransform {
     return readChirps(tables_, imaginaryGain, reader, spectrum_);
   }
 
-  void transformDoppler(const Complex* strand) {
+  void transformDoppler(const Complex* strand, Complex* columns) {
     for (int block = 0; block < tables_.runBlocks; block++) {
-      Complex* column = columns_ + block * tables_.columnPitch;
+      Complex* column = columns + block * tables_.columnPitch;
       const WindowSource source{strand + block * tables_.columnPitch, window_};
       fft(tables_.dopplerFft, column, scratch_, source, InPlace());
       // For the lanes past the last Doppler cell.
@@ -162,35 +168,35 @@ class SheetTransform {
     }
   }
 
-  void transformRange(int strand) {
+  void transformRange(int strand, const Complex* columns) {
     const int run = tables_.run;
     const ptrdiff_t at = strand * tables_.strandPitch;
     Floats* power = reinterpret_cast<Floats*>(job_.power) + at;
     const RangeJob job{tables_,
-                       columns_,
+                       columns,
                        &tables_.twiddles[static_cast<size_t>(strand) * run],
                        spectrum_ + at,
                        {job_.firstOfSum ? zeros_ : power, power},
                        job_.firstOfSum ? 0 : run,
                        total_ ? total_ + at : nullptr};
-    if (run == 16) return rangePass<16>(job, row_, scratch_);
-    if (run == 8 && kWidth <= 8) return rangePass<std::max(8, kWidth)>(job, row_, scratch_);
-    rangePass<0>(job, row_, scratch_);
+    if (!tables_.inRegisters) return rangePass<0>(job, row_, scratch_);
+    run == 16 ? rangePass<16>(job, row_, scratch_) : rangePass<std::max(8, kWidth)>(job, row_, scratch_);
   }
 
   // Range cell 0 is the weighted sum over the samples, so the weighted mean can be removed after the FFT. The
   // power of the cells that this changes is summed apart.
   void removeOffset() {
-    Floats* power = reinterpret_cast<Floats*>(job_.power) + tables_.sheetVectors();
-    for (size_t block = 0, first = 0; block < static_cast<size_t>(tables_.loopBlocks);
-         block++, first += tables_.run) {
-      const Complex sum = get(spectrum_[first]);
-      for (const auto& [offset, share] : tables_.offsetShares) {
-        const size_t at = first + offset;
-        const Complex x = get(spectrum_[at]) - times(sum, share.real(), share.imag());
-        put(spectrum_[at], x);
+    Floats* power = reinterpret_cast<Floats*>(job_.power);
+    for (size_t block = 0; block < tables_.blockOffsets.size(); block++) {
+      Complex* cells = spectrum_ + tables_.blockOffsets[block];
+      const Complex sum = get(cells[0]);
+      for (const auto& [range, share] : tables_.offsetShares) {
+        Complex& cell = cells[tables_.rangeOffsets[range]];
+        const Complex x = get(cell) - times(sum, share.real(), share.imag());
+        put(cell, x);
+        const size_t at = tables_.powerOffsets[range] + block * tables_.run;
         power[at] = norm(x) + (job_.firstOfSum ? Floats{} : power[at]);
-        if (total_) total_[tables_.sheetVectors() + at] += power[at];
+        if (total_) total_[at] += power[at];
       }
     }
   }

@@ -5,7 +5,7 @@ import { unpackerOf } from '../../formats/ti/lvds.js';
 import { readProfile } from '../../formats/ti/profile.js';
 import type { RadarConfig } from '../../model/config.js';
 import { ConfigError } from '../../model/errors.js';
-import { FramePool, type Frame } from '../../model/frame.js';
+import { alignedBytes, FramePool, type Frame } from '../../model/frame.js';
 import { radarFigures } from '../../model/radar.js';
 import { datatypeOf, describeShape, frameBytes, frameShape } from '../../model/samples.js';
 import type { Reports } from './recording.js';
@@ -33,7 +33,7 @@ export class FrameCutter {
     const unpacked = frameBytes(config.radar, config.samples);
     this.bytes = packing?.bytes ?? unpacked;
     this.middle = radarFigures(config.radar, true).frameDuration / 2;
-    this.pool = new FramePool(unpacked);
+    this.pool = new FramePool(unpacked, undefined, packing ? undefined : alignedBytes);
   }
 
   /** Fill `into`, and then call `finish`. */
