@@ -5,6 +5,10 @@
 #include "../kernels/worker.h"
 #include "plan.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace chirpd {
 namespace {
 
@@ -240,6 +244,23 @@ Napi::Value scan(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), scanBeams(weights, snapshot.data, channels, powers.data, powers.size));
 }
 
+// Lets go of a buffer's memory now, instead of when it is collected.
+void detach(const Napi::CallbackInfo& info) {
+  if (napi_detach_arraybuffer(info.Env(), info[0]) != napi_ok)
+    throw Napi::TypeError::New(info.Env(), "buffer must be an ArrayBuffer that can be detached.");
+}
+
+// glibc gives freed memory back to the system as soon as two messages' worth lies together. A backlog then
+// has to fault each message's pages in again, which can cost more than processing it, and so keeps itself
+// going.
+void keepFreedMemory([[maybe_unused]] const Napi::CallbackInfo& info) {
+#ifdef __GLIBC__
+  constexpr int kLargestBlock = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestBlock);
+  mallopt(M_TRIM_THRESHOLD, 2 * kLargestBlock);
+#endif
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Napi::Array names = Napi::Array::New(env);
   for (const Kernel* kernel : availableKernels()) names[names.Length()] = kernel->name;
@@ -248,6 +269,8 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["Chain"] = ChainObject::define(env);
   exports["createWorker"] = Napi::Function::New(env, createWorker);
   exports["scanBeams"] = Napi::Function::New<scan>(env);
+  exports["detach"] = Napi::Function::New<detach>(env);
+  exports["keepFreedMemory"] = Napi::Function::New<keepFreedMemory>(env);
   exports["fftRows"] = Napi::Function::New(env, fftRows);
   exports["matrixProduct"] = Napi::Function::New(env, matrixProduct);
   return exports;

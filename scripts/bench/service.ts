@@ -4,33 +4,35 @@ import { EventEmitter, once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Push } from 'zeromq';
 import type { StatusMessage } from '../../src/model/status.js';
 import { subscribe } from '../../src/service/subscribe.js';
 import { framesOf, REFERENCE } from './frames.js';
 import { micros, quantile, show, times } from './measure.js';
+import { Pusher } from './pusher.js';
 import { CHIRPD, configFile } from './scratch.js';
 
 /** `chirpd run`, fed the reference frames over loopback TCP. */
 class Rig {
-  /** ms, by frame, at which it was handed to ZeroMQ and at which its detections came back. */
+  /** ms, by frame, at which its last byte was sent and at which its detections came back. */
   readonly sent: number[] = [];
   readonly received: number[] = [];
   status?: StatusMessage;
   pid = 0;
   private readonly frames = framesOf(REFERENCE, 8);
-  private readonly socket = new Push({ linger: 0, sendHighWaterMark: 16 });
-  private readonly events = new EventEmitter();
+  private readonly socket = new Pusher();
+  private begun = false;
+  readonly events = new EventEmitter();
 
   static async with(work: (rig: Rig) => Promise<void>): Promise<void> {
     const rig = new Rig();
-    await rig.socket.bind('tcp://127.0.0.1:*');
     const config = configFile({
-      source: { type: 'zeromq', endpoint: rig.socket.lastEndpoint, socket: 'pull', framing: 'raw' },
+      source: { type: 'zeromq', endpoint: await rig.socket.bind(), socket: 'pull', framing: 'raw' },
       publish: { endpoint: 'tcp://127.0.0.1:*' },
       http: { port: 0 },
     });
-    const service = spawn(process.execPath, [CHIRPD, 'run', config], { stdio: ['ignore', 'ignore', 'pipe'] });
+    const service = spawn(process.execPath, [CHIRPD, 'run', config], {
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
     process.on('exit', () => service.kill());
     service.on('exit', (code) => code === 0 || process.exit(1));
     rig.pid = service.pid ?? 0;
@@ -67,16 +69,25 @@ class Rig {
     return this.status as StatusMessage;
   }
 
-  async send(): Promise<void> {
+  /** Sends all of the next frame but its last byte, unless that is done. */
+  begin(): void {
+    if (!this.begun) this.socket.begin(this.frames[this.sent.length % this.frames.length]);
+    this.begun = true;
+  }
+
+  send(): void {
+    this.begin();
+    this.begun = false;
+    const frame = this.frames[this.sent.length % this.frames.length];
     this.sent.push(performance.now());
-    await this.socket.send(this.frames[this.sent.length % this.frames.length]);
+    this.socket.end(frame);
   }
 
   /** As fast as it takes them, with `ahead` under way. Gives the seconds a frame. */
   async saturate(count: number, ahead: number): Promise<number> {
     const start = performance.now();
     for (let i = 0; i < count; i++) {
-      await this.send();
+      this.send();
       await this.until(() => this.sent.length - this.received.length < ahead);
     }
     return (performance.now() - start) / 1e3 / count;
@@ -85,6 +96,8 @@ class Rig {
 
 export const live = (): Promise<void> =>
   Rig.with(async (rig) => {
+    // A first backlog, in which the allocator takes from the system the memory that it then keeps.
+    for (let i = 0; i < 100; i++) rig.send();
     await rig.saturate(2000, 2);
     const full = await rig.saturate(2000, 3);
     // Alone in the service, a frame never waits: its latency is its processing time.
@@ -93,11 +106,14 @@ export const live = (): Promise<void> =>
       for (const before = rig.status; rig.status === before;) await rig.saturate(1, 1);
       latency = rig.status?.latency ?? null;
     }
+    const earlier = (await rig.nextStatus()).frames;
+    // As on a real link, most of a frame has come well before its end.
+    rig.events.on('message', () => rig.received.length >= rig.sent.length && rig.begin());
     const [first, start, count] = [rig.sent.length, performance.now(), 3000];
     for (let i = 0; i < count; i++) {
       const wait = start + 2e3 * full * i - performance.now();
       if (wait > 0) await sleep(wait);
-      await rig.send();
+      rig.send();
     }
     await rig.nextStatus();
     const { frames } = await rig.nextStatus();
@@ -106,11 +122,11 @@ export const live = (): Promise<void> =>
     show(`Live over ZeroMQ, at ${(0.5 / full).toFixed(0)} frames/s: half of full load`, [
       ['median processing time', micros(processing), ''],
       ...[0.5, 0.99].map((share) => [
-        `first byte sent to message received, percentile ${100 * share}`,
+        `last byte sent to message received, percentile ${100 * share}`,
         micros(quantile(delays, share)),
         times(quantile(delays, share) / processing),
       ]),
-      [`frames dropped, of ${frames.in}`, String(frames.dropped), ''],
+      [`frames dropped, of ${frames.in - earlier.in}`, String(frames.dropped - earlier.dropped), ''],
     ]);
   });
 

@@ -26,8 +26,10 @@ export interface FramerOutput {
 
 /** Finds frames in what a link delivers. */
 export interface Framer {
-  /** The framer may keep `chunk`, so the caller must not reuse it. */
+  /** The framer may keep `chunk` for as long as any bytes are `buffered`, so the caller must not reuse it. */
   push(chunk: Buffer, arrival: number): void;
+  /** In place of `push`: hands on a chunk that is one whole frame, with no copy. False if it is not. */
+  adopt?(chunk: Buffer, arrival: number, release: () => void): boolean;
   /** Nothing has come for a moment. */
   idle?(): void;
   /** The stream broke off: what follows does not continue it. */

@@ -86,6 +86,24 @@ export class PacketFramer implements Framer {
     }
   }
 
+  adopt(packet: Buffer, arrival: number, release: () => void): boolean {
+    const { newest, shape } = this;
+    const clean = !this.packing && this.queue.length === 0 && newest?.delivered;
+    if (!clean || packet.length !== this.store.bytes + PACKET_OVERHEAD) return false;
+    const header = packet.subarray(0, PACKET_SYNC.length).equals(PACKET_SYNC) && readHeader(packet);
+    // All that is out of the ordinary is left to `push`.
+    if (!header || header.frame !== newest.number + 1 || header.version !== PACKET_VERSION) return false;
+    if (!sameShape(header.shape, shape) || header.firstChirp !== 0 || header.chirps !== shape.chirp)
+      return false;
+    const data = packet.subarray(HEADER_BYTES, -4);
+    if (crc32(data, header.crc) !== packet.readUInt32LE(packet.length - 4)) return false;
+    const { frame: number, timestamp } = header;
+    this.stray = 0;
+    this.newest = { number, timestamp, missing: 0, delivered: true };
+    this.output.frame({ data, release, number, timestamp, arrival });
+    return true;
+  }
+
   reset(): void {
     if (this.header) this.begin(this.header);
     this.fail('the link broke off in the middle of it');

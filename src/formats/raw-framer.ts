@@ -40,6 +40,12 @@ export class RawFramer implements Framer {
     }
   }
 
+  adopt(data: Buffer, arrival: number, release: () => void): boolean {
+    if (this.packed || this.filled > 0 || data.length !== this.store.bytes) return false;
+    this.output.frame({ data, release, number: this.number++, arrival });
+    return true;
+  }
+
   reset(): void {
     if (this.filled === 0) return;
     const reason = `the stream broke off after ${this.filled} of a frame's ${this.store.linkBytes} bytes`;

@@ -16,6 +16,18 @@ function collector(): Collect {
   return gc;
 }
 
+/** Frees a buffer at once, and leaves its views empty. */
+export type Free = (buffer: ArrayBufferLike) => void;
+
+/** A smaller message may share its memory with others. */
+const LEAST_FREED = 1 << 14;
+
+/** For a message that nothing reads any more. */
+export function dispose({ buffer, length }: Buffer, free?: Free): void {
+  if (free && length >= LEAST_FREED && length === buffer.byteLength) free(buffer);
+  else discarded(length);
+}
+
 /**
  * Notes received bytes that are no longer needed. zeromq frees a message only when its Buffer is collected,
  * and V8, left alone, lets 32 to 64 MiB of them pile up first.

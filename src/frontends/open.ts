@@ -6,6 +6,7 @@ import { checkLink } from './check-link.js';
 import { uradSource } from './devices/urad.js';
 import { vld1Source } from './devices/v-ld1.js';
 import { fileSource } from './file.js';
+import type { Free } from './garbage.js';
 import { serialSource } from './serial.js';
 import { tiSource } from './ti/source.js';
 import { zeromqSource } from './zeromq.js';
@@ -19,14 +20,14 @@ function psoc6Source(config: RadarConfig, source: SerialSettings): FrameSource {
 const DEVICES = { psoc6: psoc6Source, urad: uradSource, 'v-ld1': vld1Source };
 
 /** The front end that `source` names. Throws a ConfigError for a profile that it cannot deliver. */
-export function openSource(config: RadarConfig): FrameSource {
+export function openSource(config: RadarConfig, free?: Free): FrameSource {
   const { source } = config;
   checkLink(config);
   switch (source?.type) {
     case 'file':
       return fileSource(config, source);
     case 'zeromq':
-      return zeromqSource(config, source);
+      return zeromqSource(config, source, free);
     case 'serial':
       return (source.device ? DEVICES[source.device] : serialSource)(config, source);
     case 'ti':

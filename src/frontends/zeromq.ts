@@ -10,7 +10,7 @@ import { datatypeOf, frameBytes } from '../model/samples.js';
 import type { ZeromqSettings } from '../model/source.js';
 import { socketSecurity } from './curve.js';
 import { monotonic } from './frame-clock.js';
-import { discarded } from './garbage.js';
+import { discarded, dispose, type Free } from './garbage.js';
 import type { Intake } from './intake.js';
 import { reconnecting } from './reconnect.js';
 import { attach, inTime, linkOptions, Peers, queuedMessages } from './zeromq-socket.js';
@@ -51,6 +51,7 @@ class Receiver {
     private readonly intake: Intake,
     private readonly framer: Framer,
     security: object,
+    private readonly free?: Free,
   ) {
     const bytes = frameBytes(config.radar, config.samples);
     this.maxBytes = maxMessageBytes(bytes);
@@ -127,9 +128,13 @@ class Receiver {
       );
     }
     const arrival = monotonic();
+    const { framer, free } = this;
     for (const part of body) {
-      this.framer.push(part, arrival);
-      discarded(part.length);
+      // Left to the collector, a message that waits in the queue would outlive the cheap collections.
+      if (free && framer.adopt?.(part, arrival, () => dispose(part, free))) continue;
+      framer.push(part, arrival);
+      if (framer.buffered === 0) dispose(part, free);
+      else discarded(part.length);
     }
   }
 
@@ -163,13 +168,13 @@ class Receiver {
   }
 }
 
-export function zeromqSource(config: RadarConfig, source: ZeromqSettings): FrameSource {
+export function zeromqSource(config: RadarConfig, source: ZeromqSettings, free?: Free): FrameSource {
   return reconnecting(config, (intake) => {
     const framer = createFramer(config, source, intake);
     return async (signal) => {
       const security = await socketSecurity(source.curve, (message) => intake.warn(message));
       try {
-        await new Receiver(config, source, intake, framer, security.options).run(signal);
+        await new Receiver(config, source, intake, framer, security.options, free).run(signal);
       } finally {
         security.close();
       }

@@ -43,6 +43,8 @@ export interface Addon {
   ) => AddonChain;
   createWorker(): ChainWorker;
   scanBeams(weights: Float32Array, snapshot: Float64Array, powers: Float64Array): number;
+  detach: (buffer: ArrayBufferLike) => void;
+  keepFreedMemory(): void;
   fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
   matrixProduct(
     kernel: KernelName,
@@ -106,6 +108,12 @@ export function addonFor(kernel: KernelName): Addon {
 
 /** A thread for native chains. It ends when it is collected. */
 export const createWorker = (): ChainWorker => addonFor(activeKernel()).createWorker();
+
+/** What frees a buffer at once and leaves its views empty, if the addon is there. */
+export const bufferFreer = (): Addon['detach'] | undefined => load().addon?.detach;
+
+/** Has the allocator keep up to 64 MiB for reuse. It affects the whole process, so a library must not call it. */
+export const keepFreedMemory = (): void => load().addon?.keepFreedMemory();
 
 /** What to tell the user when the kernel is not the one they would want. */
 export function kernelWarning(): string | undefined {

@@ -41,11 +41,10 @@ export async function measureSpeed(config: RadarConfig, duration: number, log: L
   for (let number = 0; timed === 0 || (progress() < 1 && timed < MAX_TIMED_FRAMES); number++) {
     const before = pipeline.detector.counts.detections;
     const start = performance.now();
-    const messages = await pipeline.process({
-      number,
-      time: number * radar.frameInterval,
-      data: frames[number % length],
-    });
+    const messages = await pipeline.process(
+      { number, time: number * radar.frameInterval, data: frames[number % length] },
+      true,
+    );
     const processed = performance.now();
     for (const message of messages) JSON.stringify(message);
     const end = performance.now();

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { DamagedFrameError } from '../detection/errors.js';
 import { openSource } from '../frontends/open.js';
-import { kernelWarning } from '../kernels/addon.js';
+import { bufferFreer, kernelWarning } from '../kernels/addon.js';
 import type { RadarConfig } from '../model/config.js';
 import { envelope } from '../model/envelope.js';
 import type { Frame, FrameSink, FrameSource } from '../model/frame.js';
@@ -13,19 +13,24 @@ import type { Feed, FeedContext } from './feed.js';
 import { defaultQueueLength, FrameQueue, type Arrival } from './frame-queue.js';
 import { Pipeline } from './pipeline.js';
 
+/** ms after one frame within which the next was waiting already. The source then needs the event loop, to keep its link drained. */
+const IDLE = 0.2;
+
 /** One radar: source → queue → detector → tracker. */
 export class RadarFeed implements Feed {
   readonly patience: number;
   private readonly pipeline: Pipeline;
   /** Made first, so that a link that cannot work is refused before any port is bound. */
   private readonly frontEnd?: FrameSource;
+  private finishedAt = 0;
   private rangeAngleAt = -Infinity;
 
   constructor(
     private readonly config: RadarConfig,
     log: Log,
   ) {
-    if (config.source && config.source.type !== 'simulator') this.frontEnd = openSource(config);
+    if (config.source && config.source.type !== 'simulator')
+      this.frontEnd = openSource(config, bufferFreer());
     this.patience = Math.max(2, 5 * config.radar.frameInterval);
     this.pipeline = new Pipeline(config, log);
     const warning = kernelWarning();
@@ -90,7 +95,7 @@ export class RadarFeed implements Feed {
     try {
       // Recorded here and not on arrival, so that a replay meets exactly the frames that were processed.
       context.outputs.frame(frame);
-      const messages = await this.pipeline.process(frame);
+      const messages = await this.pipeline.process(frame, at - this.finishedAt > IDLE);
       context.deliver(messages, this.pipeline.seconds, at);
       this.sendMaps(frame, context.outputs);
     } catch (error) {
@@ -98,6 +103,7 @@ export class RadarFeed implements Feed {
       context.monitor.damaged(error.message);
     } finally {
       frame.release?.();
+      this.finishedAt = performance.now();
     }
   }
 

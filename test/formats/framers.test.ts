@@ -272,3 +272,34 @@ test.each([
   expect(wordsOf(data, Int16Array)).toEqual(words);
   expect(pack12(data, packing, signed)).toEqual(hex('abc123'));
 });
+
+test.each(Object.entries({ chirpd: STREAMS.chirpd, raw: RAW }))(
+  '%s: taking whole messages with no copy changes nothing, whatever else comes',
+  (_, kind) => {
+    const fates = fc.array(
+      fc.tuple(
+        fc.constantFrom('whole', 'whole', 'whole', 'lost', 'twice', 'split', 'cut', 'flipped'),
+        fc.nat(500),
+      ),
+    );
+    let adopted = 0;
+    fc.assert(
+      fc.property(fates, (drawn) => {
+        const messages = drawn.flatMap(([fate, at], number) => {
+          const bytes = kind.encode(number);
+          if (fate === 'flipped') bytes[at] ^= 1;
+          const [head, tail] = [bytes.subarray(0, at), bytes.subarray(at)];
+          return { lost: [], twice: [bytes, bytes], split: [head, tail], cut: [head] }[fate] ?? [bytes];
+        });
+        const [copying, adopting] = [collector(), collector()];
+        const [copier, adopter] = [copying, adopting].map(({ sink }) => kind.framer(sink));
+        for (const message of messages) {
+          copier.push(message, 0);
+          if (!adopter.adopt(message, 0, () => adopted++)) adopter.push(message, 0);
+        }
+        expect(adopting.got).toEqual(copying.got);
+      }),
+    );
+    expect(adopted).toBeGreaterThan(20);
+  },
+);

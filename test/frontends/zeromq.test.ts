@@ -4,10 +4,20 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { curveKeyPair, Publisher, Push, Subscriber, XPublisher } from 'zeromq';
 import { encodeTagged } from '../../src/formats/gnuradio.js';
 import { encodePackets } from '../../src/formats/packet.js';
+import { openSource } from '../../src/frontends/open.js';
+import { bufferFreer } from '../../src/kernels/addon.js';
 import { openEmulator } from '../../src/simulation/emulators/open.js';
 import { Stage, withScene } from '../../src/simulation/emulators/stage.js';
 import { Simulator } from '../../src/simulation/simulator.js';
-import { background, cut, linkConfig, samplesOf, startSource } from '../support/links.js';
+import {
+  background,
+  collector,
+  cut,
+  linkConfig,
+  samplesOf,
+  startSource,
+  TINY_RADAR,
+} from '../support/links.js';
 import { freeEndpoint, scratchFolder, until } from '../support/processes.js';
 
 const zeromq = async (source, rest?) =>
@@ -173,3 +183,30 @@ describe('CURVE', () => {
     await until(() => got.frames.length >= 2);
   });
 });
+
+test.each(['raw', 'chirpd'])(
+  '%s: a message is freed once nothing reads it, and not before',
+  async (framing) => {
+    const config = await zeromq(
+      { socket: 'pull', framing },
+      { radar: { ...TINY_RADAR, samplesPerChirp: 256, chirpsPerTx: 32 } },
+    );
+    const push = await sender(Push, config);
+    const [frames, freed] = [[], []];
+    const free = (buffer) => (bufferFreer()(buffer), freed.push(buffer));
+    background((signal) =>
+      openSource(config, free)({ ...collector().sink, frame: (frame) => frames.push(frame) }, signal),
+    );
+    const samples = [0, 1, 2, 3].map((number) => samplesOf(config, number));
+    for (const [number, data] of samples.entries()) {
+      const message = framing === 'raw' ? data : encodePackets(config, number, data)[0];
+      for (const piece of cut(message, [number === 2 ? 40_000 : Infinity])) await push.send(piece);
+    }
+    await until(() => frames.length === 4);
+    expect(frames.map(({ data }, i) => samples[i].equals(data))).toEqual([true, true, true, true]);
+    const whileHeld = freed.length;
+    for (const frame of frames) frame.release();
+    expect(freed.length - whileHeld).toBe(framing === 'raw' ? 3 : 2);
+    expect(freed.every(({ byteLength }) => byteLength === 0)).toBe(true);
+  },
+);

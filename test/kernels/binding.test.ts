@@ -91,6 +91,43 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
     expect(results[4][0]).toBeGreaterThan(0);
   });
 
+  test("takes one frame at a time on a worker's thread too, and refuses what is no worker", () => {
+    const [chain, worker] = [newChain(), addon.createWorker()];
+    for (const wrong of [undefined, {}, chain])
+      expect(() => chain.start(newFrame(), wrong)).toThrow(/worker must/);
+    expect(() => chain.start(detached(newFrame()), worker)).toThrow(/frame must/);
+    chain.start(newFrame(), worker);
+    expect(() => chain.start(newFrame(), worker)).toThrow(/one frame at a time/);
+    expect(() => chain.collect(...arrays())).toThrow(/one frame at a time/);
+    chain.wait();
+    expect(chain.isDone()).toBe(true);
+    const [there, here] = [arrays(), arrays()];
+    chain.collect(...there);
+    chain.runSync(newFrame());
+    chain.collect(...here);
+    expect(there.slice(0, 4)).toEqual(here.slice(0, 4));
+    // Left running, for the collector or the exit to deal with.
+    for (let i = 0; i < 20; i++) newChain().start(newFrame(), addon.createWorker());
+  });
+
+  test('refuses beams of the wrong size, rows outside the map, and what is no buffer', () => {
+    const beams = () => [new Float32Array(64), new Float64Array(4), new Float64Array(9)];
+    expect(addon.scanBeams(...beams())).toBe(0);
+    for (let i = 0; i < 3; i++) {
+      for (const spoil of [detached, (array) => array.subarray(1), (array) => [...array]])
+        expect(() => addon.scanBeams(...beams().with(i, spoil(beams()[i])))).toThrow(/must/);
+    }
+    for (const [range, rank] of [
+      [40, 1],
+      [-1, 1],
+      [0, 0],
+      [0, 21],
+    ])
+      expect(() => newChain().rowPower(range, rank)).toThrow(/must/);
+    for (const wrong of [undefined, new Uint8Array(8), new SharedArrayBuffer(8)])
+      expect(() => addon.detach(wrong)).toThrow(/buffer must/);
+  });
+
   test('refuses or survives any one wrong value in a plan', () => {
     const numbers = fc.constantFrom(-(2 ** 31), -1, 0, 0.5, 1, 2, 19, 21, 39, 41, 2 ** 31 - 1, 2 ** 40, NaN);
     const keys = fc.constantFrom(

@@ -64,6 +64,16 @@ describe.each(kernels)('%s', (kernel) => {
     }
   });
 
+  test.each([1, 21, 300])('ranks the power of a row of %i Doppler cells', (loops) => {
+    const plan = planOf({ samples: 16, loops });
+    const output = run(plan, scene(plan, []));
+    const sorted = output
+      .powerMap()
+      .subarray(5 * loops, 6 * loops)
+      .sort();
+    expect(sorted.map((_, i) => output.rowPower(5, i + 1))).toEqual(sorted);
+  });
+
   test('conjugates a down sweep', () => {
     const plan = planOf({ conjugate: true });
     expect(cellsOf(run(plan, scene(plan, [{ ...tone, range: -20 }])))).toEqual([[20, 5]]);

@@ -1,5 +1,7 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { BUILT_IN } from '../../config/built-in.js';
+import { keepFreedMemory } from '../../kernels/addon.js';
 import { printer } from '../../outputs/printer.js';
 import { stderrLog } from '../../service/log.js';
 import { loadSettings } from '../../service/recording.js';
@@ -15,6 +17,8 @@ interface Options {
 }
 
 async function run(file: string | undefined, { frames, print, set }: Options): Promise<void> {
+  // A frame's garbage is small, but in time V8 would grow its young generation to 32 MiB for it.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const signal = stopSignal();
   // The built-in scene is there to be watched, even through a pipe.
   const watched = !print && (process.stderr.isTTY || file === undefined);
@@ -22,6 +26,7 @@ async function run(file: string | undefined, { frames, print, set }: Options): P
   const outputs = [...(table ? [table] : []), ...(print ? [printer(process.stdout)] : [])];
   const log = stderrLog(() => table?.erase());
   const config = await loadSettings({ base: file === undefined ? BUILT_IN : {}, file, overrides: set }, log);
+  if (config.source?.type === 'zeromq') keepFreedMemory();
   const service = await runService(config, { log, frames, signal, outputs });
   try {
     await service.done;
