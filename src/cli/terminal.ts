@@ -31,7 +31,7 @@ export async function print(text: string | Uint8Array): Promise<void> {
 }
 
 export const linesOf = (messages: readonly Message[]): string =>
-  messages.map((message) => `${JSON.stringify(message)}\n`).join('');
+  messages.reduce((text, message) => `${text}${JSON.stringify(message)}\n`, '');
 
 export const printMessages = (messages: readonly Message[]): Promise<void> => print(linesOf(messages));
 

@@ -66,7 +66,7 @@ export class Ramp {
     const toneSize = toneSizeOf(plan);
     this.clipped = output.clipped > CLIPPED * plan.samples * plan.loops * channels * (plan.complex ? 2 : 1);
     peaks.length = this.sidelobes = this.ghosts = 0;
-    mask.clear();
+    mask.begin(output);
     ridges.begin(output);
     for (let i = 0; i < output.count; i++) {
       const leak = mask.leakAt(cells[2 * i], cells[2 * i + 1], noise[i]);

@@ -1,5 +1,5 @@
-import type { ChainPlan } from '../kernels/chain-plan.js';
-import { hannEnvelope } from '../math/hann.js';
+import type { ChainOutput, ChainPlan } from '../kernels/chain-plan.js';
+import { hannEnvelope, hannReach } from '../math/hann.js';
 import { thresholdOf } from './plan.js';
 
 /** A tone between cells in both axes is this much larger than its peak cell. */
@@ -10,6 +10,7 @@ const NOTCH_LOSS = 4;
 const NEGLIGIBLE = 0.05;
 /** No tone with less than this amplitude over the noise has sidelobes that matter. */
 const WEAKEST_SOURCE = 4;
+const FIELDS = 5;
 
 /** The shorter way between two places on a circle of cells. */
 export function cellsApart(a: number, b: number, length: number): number {
@@ -19,18 +20,23 @@ export function cellsApart(a: number, b: number, length: number): number {
 
 /** Tells the peaks that noise makes on a stronger return's sidelobes. Peaks must come strongest first. */
 export class SidelobeMask {
-  /** [source][range cell, Doppler cell, amplitude, blur in cells] */
+  /** [source][range cell, Doppler cell, amplitude, blur in cells, range cells that it can reach] */
   private readonly sources: Float64Array;
   private count = 0;
+  /** An amplitude that matters to none of the frame's peaks. */
+  private negligible = 0;
   /** About the CFAR's threshold over the noise, as an amplitude. */
   private readonly threshold: number;
 
   constructor(private readonly plan: ChainPlan) {
-    this.sources = new Float64Array(8 * plan.maxPeaks);
+    this.sources = new Float64Array(2 * FIELDS * plan.maxPeaks);
     this.threshold = Math.sqrt(thresholdOf(plan));
   }
 
-  clear(): void {
+  begin({ noise, count }: ChainOutput): void {
+    let least = Infinity;
+    for (let i = 0; i < count; i++) least = Math.min(least, noise[i]);
+    this.negligible = NEGLIGIBLE * Math.sqrt(least);
     this.count = 0;
   }
 
@@ -51,7 +57,10 @@ export class SidelobeMask {
     const { samples, loops } = this.plan;
     const floor = Math.sqrt(noise);
     let leak = 0;
-    for (let at = 0; at < 4 * this.count; at += 4) {
+    for (let at = 0; at < FIELDS * this.count; at += FIELDS) {
+      // Most sources end here, which keeps many targets from costing their number squared.
+      const apart = Math.abs(range - sources[at]);
+      if (apart > sources[at + 4] && apart < samples - sources[at + 4]) continue;
       const blur = sources[at + 3];
       const along = sources[at + 2] * hannEnvelope(cellsApart(range, sources[at], samples) - blur);
       if (along < NEGLIGIBLE * floor) continue;
@@ -66,10 +75,11 @@ export class SidelobeMask {
   }
 
   private push(range: number, doppler: number, amplitude: number, blur: number): void {
-    const at = 4 * this.count++;
+    const at = FIELDS * this.count++;
     this.sources[at] = range;
     this.sources[at + 1] = doppler;
     this.sources[at + 2] = amplitude;
     this.sources[at + 3] = blur;
+    this.sources[at + 4] = hannReach(this.negligible / amplitude) + blur;
   }
 }

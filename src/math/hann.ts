@@ -31,6 +31,11 @@ export function hannEnvelope(cells: number): number {
   return cells < 1.15 ? 1 : 1 / (Math.PI * cells * (cells * cells - 1)) + FAR_SIDELOBES;
 }
 
+/** Cells beyond which that bound is under a `level`. */
+export function hannReach(level: number): number {
+  return level > FAR_SIDELOBES ? 1.15 + Math.cbrt(1 / (Math.PI * (level - FAR_SIDELOBES))) : Infinity;
+}
+
 /** A tone's offset from the middle of three cells, by their magnitudes. Exact for a long window. */
 export function hannOffset(before: number, peak: number, after: number): number {
   return (2 * (after - before)) / (before + 2 * peak + after);
