@@ -35,6 +35,7 @@ void checkCfar(const ChainPlan& plan) {
   cells("rangeNeighbours", cfar.rangeNeighbours, 2 * plan.samples, -1, plan.samples);
   cells("dopplerNeighbours", cfar.dopplerNeighbours, 2 * plan.loops, -1, plan.loops);
   const size_t lattice = cfar.offsets.size() / 2;
+  within("count of training cells", lattice, 0, INT16_MAX / 2);
   for (size_t i = 0; i < lattice; i++) {
     within("Doppler offset", cfar.offsets[2 * i + 1], 1 - plan.loops, plan.loops - 1);
   }

@@ -84,13 +84,18 @@ struct MergeJob {
 };
 
 // Range cells that are screened as one: the greatest of their powers against the least of their training
-// cells.
+// cells. The ordered statistic only compares, so it screens two such pools at once, each as the top half of a
+// float.
 constexpr int kPooledRows = 4;
+
+inline int screenedRows(CfarMethod method) {
+  return method == CfarMethod::kOrderedStatistic ? 2 * kPooledRows : kPooledRows;
+}
 
 // Training cell i of Doppler cell d is training[d + offsets[i]].
 struct ScreenJob {
   const float *power, *training;
-  // Between the pooled rows of `power`; 0 to screen one row alone.
+  // Between the rows of `power`; 0 to screen one row alone, against training cells that are not pooled.
   ptrdiff_t rowStep;
   const ptrdiff_t* offsets;
   int loops, count, rank;
@@ -122,9 +127,11 @@ struct Kernel {
   void (*fold)(const float* row, const float* mirror, int loops, float* out);
   // Fills a row's margins.
   void (*wrap)(const PowerMap& map, int range);
-  // Rows `begin` to `end` of a map like this one, each the least of kPooledRows rows from there on.
-  void (*poolLeast)(const PowerMap& map, int begin, int end, float* origin);
-  // Lists the Doppler cells that may pass the threshold, and returns their number. It misses none.
+  // Each row of a map like this one that has screenedRows from there on, of `rows` in all: their pooled
+  // least.
+  void (*poolLeast)(const PowerMap& map, int rows, CfarMethod method, float* origin);
+  // Lists the Doppler cells that may pass the threshold, and returns their number. It misses none. Those of a
+  // second pool have `loops` added.
   int (*screen)(const ScreenJob& job, int* cells);
   // The power of a rank, from 1 for the least. It overwrites up to kOverrun floats after them.
   float (*select)(float* values, int count, int rank);

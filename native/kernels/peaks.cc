@@ -43,7 +43,7 @@ PeakFinder::PeakFinder(const ChainPlan& plan, const Kernel& kernel, Team& team)
     offsets_.push_back(cfar.offsets[i] * altered_.map.stride + cfar.offsets[i + 1]);
   }
   for (Workspace& workspace : workspaces_) {
-    workspace.cells.resize(plan.loops + 1);
+    workspace.cells.resize(2 * plan.loops + 1);
     workspace.training.resize(offsets_.size() + kOverrun);
     // No two neighbours are both peaks, so tasks never allocate. Pages that stay unused cost nothing.
     workspace.peaks.reserve(static_cast<size_t>(plan.rangeCells() / 2 + 1) * (plan.loops / 2 + 1));
@@ -53,12 +53,13 @@ PeakFinder::PeakFinder(const ChainPlan& plan, const Kernel& kernel, Team& team)
 const std::vector<Peak>& PeakFinder::find(const PowerMap& map, float floor) {
   const PowerMap& training = alteredCells_.empty() ? map : altered_.map;
   prepareTraining(map, training);
-  const int rowsInTask = std::max(kPooledRows, kCellsInTask / plan_.loops);
+  const int together = screenedRows(plan_.cfar.method);
+  const int rowsInTask = std::max(together, kCellsInTask / plan_.loops);
   const int rows = std::max(0, plan_.lastCell + 1 - plan_.firstCell);
   team_.share((rows + rowsInTask - 1) / rowsInTask, [&](int task, int member) {
     const int end = plan_.firstCell + std::min(rows, (task + 1) * rowsInTask);
     for (int range = plan_.firstCell + task * rowsInTask, count; range < end; range += count) {
-      count = range + kPooledRows <= end && trainAlike(range, range + kPooledRows - 1) ? kPooledRows : 1;
+      count = range + together <= end && trainAlike(range, range + together - 1) ? together : 1;
       searchRows(map, training, range, count, floor, workspaces_[member]);
     }
   });
@@ -82,7 +83,7 @@ void PeakFinder::prepareTraining(const PowerMap& map, const PowerMap& training) 
     }
     kernel_.wrap(training, range);
   }
-  kernel_.poolLeast(training, 0, plan_.rangeCells() + 1 - kPooledRows, pooled_.map.origin);
+  kernel_.poolLeast(training, plan_.rangeCells(), cfar.method, pooled_.map.origin);
 }
 
 bool PeakFinder::trainAlike(int first, int last) const {
@@ -107,8 +108,9 @@ void PeakFinder::searchRows(const PowerMap& map, const PowerMap& training, int f
                       cfar.factors[first]};
   const int screened = kernel_.screen(job, workspace.cells.data());
   for (int i = 0; i < screened; i++) {
-    const int doppler = workspace.cells[i];
-    for (int range = first; range < first + rows; range++) {
+    const int pool = workspace.cells[i] >= plan_.loops, doppler = workspace.cells[i] - pool * plan_.loops;
+    const int start = first + pool * kPooledRows;
+    for (int range = start; range < start + std::min(rows, kPooledRows); range++) {
       const float power = map.row(range)[doppler];
       if (power <= floor || !isPeak(map, range, doppler)) continue;
       float* cells = workspace.training.data();

@@ -36,26 +36,28 @@ export const linesOf = (messages: readonly Message[]): string =>
 export const printMessages = (messages: readonly Message[]): Promise<void> => print(linesOf(messages));
 
 /** A pipe's usual capacity, and ms for which text may wait to fill it. */
-const BATCH_LENGTH = 1 << 16;
+const BATCH_BYTES = 1 << 16;
 const BATCH_TIME = 50;
 
 /** Prints in larger pieces, each of which costs a system call and wakes the reader. End with `flush`. */
 export class BatchPrinter {
-  private text = '';
+  private readonly bytes = Buffer.allocUnsafe(BATCH_BYTES);
+  private length = 0;
   private due = 0;
 
-  print(text: string): Promise<void> | undefined {
-    this.text += text;
-    return this.text.length + text.length > BATCH_LENGTH || performance.now() > this.due
-      ? this.flush()
-      : undefined;
+  async print(text: string): Promise<void> {
+    // UTF-8 takes up to three bytes for a character.
+    if (this.length + 3 * text.length > BATCH_BYTES) await this.flush();
+    if (3 * text.length > BATCH_BYTES) return print(text);
+    this.length += this.bytes.write(text, this.length);
+    if (performance.now() > this.due) await this.flush();
   }
 
   async flush(): Promise<void> {
-    const { text } = this;
-    this.text = '';
+    if (this.length > 0)
+      await new Promise((written) => process.stdout.write(this.bytes.subarray(0, this.length), written));
+    this.length = 0;
     this.due = performance.now() + BATCH_TIME;
-    if (text) await print(text);
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "batch.h"
+#include "cfar.h"
 #include "interference.h"
 #include "power_map.h"
 #include "transform.h"
