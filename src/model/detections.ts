@@ -70,6 +70,6 @@ export interface DetectionSettings {
   extendSpeed: boolean;
   /** In a frame. The strongest are kept, and the rest counted. */
   maxDetections: number;
-  /** Threads that share a frame's transforms. */
+  /** Threads that share a live frame's transforms, or take a recording's frames in turn. */
   threads: number;
 }

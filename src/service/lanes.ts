@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { Detector } from '../detection/detector.js';
 import { activeKernel, createWorker } from '../kernels/addon.js';
 import type { ChainWorker } from '../kernels/chain-plan.js';
@@ -28,7 +29,7 @@ export class Lanes {
   /** Without `ahead`, each frame is due as soon as it has been started. */
   constructor(config: RadarConfig, ahead: boolean) {
     const { chirp, rx, sample } = frameShape(config.radar);
-    const workers = config.detection.threads - 1;
+    const workers = Math.min(config.detection.threads - 1, availableParallelism());
     const lanes = OWN_LANES + WORKER_LANES * workers;
     if (!ahead || workers === 0 || activeKernel() === 'js' || 16 * chirp * rx * sample * lanes > MAX_BYTES) {
       this.free = [{ detector: new Detector(config) }];
@@ -53,13 +54,8 @@ export class Lanes {
   }
 
   start(frame: Frame): void {
-    const [lane] = this.free.splice(
-      Math.max(
-        0,
-        this.free.findIndex(({ worker }) => worker),
-      ),
-      1,
-    );
+    const ofWorker = this.free.findIndex(({ worker }) => worker);
+    const [lane] = this.free.splice(Math.max(0, ofWorker), 1);
     this.started.push({ frame, lane });
     lane.detector.start(frame, lane.worker);
   }
