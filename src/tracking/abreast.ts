@@ -9,15 +9,23 @@ const ROW_WIDTH = 2.8;
 /** m. Further off, two abreast are within 3° of their middle, which one body's returns can be too. */
 const MAX_RANGE = 15;
 /** Two leave their row at this many times those. */
-const PARTING = 1.2;
+const PARTING = 1.6;
 /** Mahalanobis distance squared, on all axes but azimuth, within which a return is in a body's row. */
 const ROW_GATE = 10;
 /** The probabilities of two people at which a body becomes two, and two become one. */
-const SPLIT = 0.8;
-const MERGE = 0.07;
+const SPLIT = 0.5;
+const MERGE = 0.2;
+/** Beyond FAR m, two abreast look too much like one whose angles jump: SPLIT rises by this each m, to a limit. */
+const FAR = 6;
+const SPLIT_RISE = 0.5;
+const FAR_SPLIT = 0.9;
 /** Past frames from which a new row learns, and the plots of each that it looks at. */
 const REPLAYED = 6;
 const MAX_SCANNED = 64;
+/** Rows from which others learn how this radar's angles jump. */
+const WITNESSES = 8;
+
+const splitAt = (range: number): number => Math.min(SPLIT + SPLIT_RISE * Math.max(range - FAR, 0), FAR_SPLIT);
 
 /** Below 1, two bodies are in one row. */
 const rowDistance = (a: Body, b: Body): number =>
@@ -65,6 +73,8 @@ function share(body: Body, partner: Body): void {
 /** Keeps each proven body in a row, alone or with a partner, and lets the row decide how many they are. */
 export class Rows {
   private readonly past: { plots: Plot[]; dt: number }[] = [];
+  /** The latest rows, ended or not. */
+  private readonly witnesses: Row[] = [];
 
   forget(): void {
     this.past.length = 0;
@@ -73,8 +83,9 @@ export class Rows {
   /** `bodies` hold their parts of `plots`. Gives those to be added, at most `room`. */
   update(bodies: readonly Body[], plots: Plot[], dt: number, room: number): Body[] {
     if (this.past.push({ plots, dt }) > REPLAYED) this.past.shift();
-    const fits = ({ proven, ended, value }: Body): boolean =>
-      proven && !ended && value[RANGE] < MAX_RANGE && !Number.isNaN(value[AZIMUTH]);
+    // The echoes of two blend differently from the two themselves, and would mislead other rows.
+    const fits = ({ proven, ended, value, echo, partner }: Body): boolean =>
+      proven && !(echo && !partner) && !ended && value[RANGE] < MAX_RANGE && !Number.isNaN(value[AZIMUTH]);
     for (const body of bodies) {
       const { partner } = body;
       if (fits(body) && (!partner || (fits(partner) && rowDistance(body, partner) < PARTING))) continue;
@@ -95,10 +106,11 @@ export class Rows {
       const parts = members.flatMap((member) => member.parts);
       body.row?.update(parts, middleOf(members, RANGE), dt);
       const row = body.row ?? this.replay(members, proven);
+      row.consult(this.witnesses);
       if (partner && row.paired < MERGE) {
         body.absorb(partner);
         members = [body];
-      } else if (!partner && row.paired > SPLIT && added.length < room) {
+      } else if (!partner && row.paired > splitAt(body.value[RANGE]) && added.length < room) {
         // The body, and so its track, stays on the side where it was.
         const left = wrapAngle(body.value[AZIMUTH] - row.layout(2).middle) > 0;
         const twin = body.twin();
@@ -108,10 +120,9 @@ export class Rows {
       place(members, row);
       if (members.length === 1) continue;
       const [left, right] = members;
-      if (!partner) {
-        left.parts = parts.filter((part) => left.distance(part) < right.distance(part));
-        right.parts = parts.filter((part) => !left.parts.includes(part));
-      }
+      // Dealt by range or speed, the returns would draw the two apart until they left the row.
+      left.parts = parts.filter((part) => left.term(part, AZIMUTH) < right.term(part, AZIMUTH));
+      right.parts = parts.filter((part) => !left.parts.includes(part));
       share(left, right);
       share(right, left);
     }
@@ -136,6 +147,7 @@ export class Rows {
       });
       row.update(returns, rangeThen(), step);
     });
+    if (this.witnesses.push(row) > WITNESSES) this.witnesses.shift();
     return row;
   }
 }

@@ -15,6 +15,8 @@ const PATIENCE = 0.3;
 const LEAST_PROBABILITY = 1e-3;
 /** A fast guess this probable has one frame in which to find a second hit, even below its tree's floor. */
 export const FIRST_CHANCE = 2e-5;
+/** The score with which half of a group that has split begins: it is known to be a target already. */
+const SPLIT_SCORE = 5;
 
 /** m/s, the deviation of each component of a new target's velocity. Agile targets are also faster. */
 export const usualSpeed = (processNoise: number): number => Math.max(1, SPEED * processNoise ** 0.3);
@@ -90,6 +92,7 @@ function guesses(plot: Plot, { view, births }: Sensor, noise: number): Guess[] {
 export function newTree(plot: Plot, { sensor, time }: Scan, motion: Motion): Tree {
   const all = guesses(plot, sensor, motion.noise);
   const top = all.reduce((most, { score }) => Math.max(most, score), -Infinity);
+  const inherited = plot.body?.newborn ? Math.max(SPLIT_SCORE - top, 0) : 0;
   const floor = Math.min(LEAST_PROBABILITY, PATIENCE * Math.exp(top));
   const slow = usualSpeed(motion.noise);
   const least = Math.min(floor, FIRST_CHANCE);
@@ -99,7 +102,7 @@ export function newTree(plot: Plot, { sensor, time }: Scan, motion: Motion): Tre
     branches.push({
       id: 0,
       parent: null,
-      score,
+      score: score + inherited,
       alive: 1,
       probability: 0,
       states: motion.start(firstState(plot, sensor.pose, rate, speed)),

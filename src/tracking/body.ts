@@ -51,6 +51,10 @@ export class Body {
   /** rad²: by how much each return's azimuth errs beyond what is stated, and a whole frame's. */
   ownJump = GLINT * GLINT;
   sharedJump = 0;
+  /** Whether it has split from another body, and has yet to give a plot. */
+  newborn = false;
+  /** Whether its last returns were taken for another's echoes. */
+  echo = false;
   /** Whether it has proved to be part of another body. */
   absorbed = false;
   /** Frames for which it has seemed one with an older body. */
@@ -75,6 +79,7 @@ export class Body {
   }
 
   predict(dt: number): void {
+    if (this.parts.length > 0) this.newborn = false;
     const { value } = this;
     value[RANGE] = Math.max(value[RANGE] + dt * (value[RATE] || 0), 0.01);
     this.parts = [];
@@ -161,7 +166,7 @@ export class Body {
   /** Gives half of its power to a second body in the same place. */
   twin(): Body {
     this.power /= 2;
-    const own = { value: this.value.slice(), tree: undefined };
+    const own = { value: this.value.slice(), tree: undefined, newborn: true };
     return Object.assign(new Body([], this.ratePeriod), this, own);
   }
 

@@ -26,7 +26,7 @@ const SEASONED_HITS = 8;
 const MAX_GAP = 1.5;
 
 /** Bodies overlap within these: m, m across the beam plus an angle, and m/s. */
-const SAME = { range: 0.55, across: 0.75, angle: 2.8 * DEGREE, rate: 1.2 };
+const SAME = { range: 0.55, across: 0.75, angle: 2.8 * DEGREE, rate: 2 };
 /** The returns of two walkers abreast blend toward the middle, so they may overlap for this many frames. */
 const MERGE_FRAMES = 6;
 /** The evidence from which a body is taken to cast echoes. */
@@ -105,8 +105,8 @@ export class Grouper {
     for (const [body, centre] of centres) {
       const covers = (other: Body): boolean =>
         isEcho(body, other) || (other.proven && !body.proven && other.distance(centre) < STRAY_GATE);
-      if (likely.some(covers) && !body.parts.some((part) => isSeasoned(owners.get(part)))) continue;
-      kept.push(...(body.proven ? [centre] : body.parts));
+      body.echo = likely.some(covers) && !body.parts.some((part) => isSeasoned(owners.get(part)));
+      if (!body.echo) kept.push(...(body.proven ? [centre] : body.parts));
     }
     this.review();
     return kept.sort(byRange);

@@ -23,6 +23,8 @@ export interface Plot {
   serial: number;
   scan: number;
   snr: number;
+  /** Whether the detector found it to be more than a point. */
+  poorFit: boolean;
   /** The probability that a track explains it. */
   claimed: number;
   /** Whether N-scan pruning has given it to a track for good. */
@@ -67,7 +69,8 @@ export function firstFrom(plots: readonly Plot[], range: number): number {
 export function plotsOf(message: DetectionsMessage, scan: number, fused: boolean): Plot[] {
   const least = fused ? LEAST_FUSED_VARIANCE : LEAST_VARIANCE;
   const plots: Plot[] = [];
-  message.detections.forEach(({ range, azimuth, elevation, rangeRate, variance: stated, snr }, detection) => {
+  message.detections.forEach((given, detection) => {
+    const { range, azimuth, elevation, rangeRate, variance: stated, snr, flags } = given;
     const value = [
       range,
       wrapAngle((azimuth ?? NaN) * DEGREE),
@@ -94,6 +97,7 @@ export function plotsOf(message: DetectionsMessage, scan: number, fused: boolean
       serial: 0,
       scan,
       snr: Math.abs(snr) < MAX_SNR ? snr : 0,
+      poorFit: Array.isArray(flags) && flags.includes('poor-fit'),
       claimed: 0,
       settled: false,
       owner: -1,

@@ -54,7 +54,10 @@ function estimate({ branches }: Tree, best: Branch): Gaussian {
 }
 
 function isSure({ tree: { sensor }, best, probability }: Sighting, time: number): boolean {
-  const leastHits = sensor.grouper.peopled && !best.history.at(-1)?.body ? HITS_AMONG_PEOPLE : 2;
+  const body = best.history.at(-1)?.body;
+  // Its row has weighed the frames before, so one of a pair need not wait for hits of its own.
+  if (body?.partner && best.lastHit === time) return probability >= CONFIRM;
+  const leastHits = sensor.grouper.peopled && !body ? HITS_AMONG_PEOPLE : 2;
   if (best.hits < leastHits || best.lastHit !== time) return false;
   if (best.hits > 3) return probability >= CONFIRM;
   return probability >= (best.hits === 3 || sensor.frames <= FIRST_FRAMES ? CONFIRM_THREE : CONFIRM_TWO);

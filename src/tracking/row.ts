@@ -1,75 +1,63 @@
 // People abreast share range and speed, so their returns blend, and one person's angles can jump as widely.
 // A bank of filters, one for each spacing and kind of jump, weighs which of these explains the azimuths.
 import { DEGREE } from '../math/constants.js';
-import { AZIMUTH, wrapAngle, powerOf, type Plot } from './plot.js';
+import { Bearings, densitiesOf, NODE_STEP, NODES, type Bearing } from './bearings.js';
+import { wrapAngle, type Plot } from './plot.js';
 
-/** m: the deviation of one person's returns across the beam. */
-const BREADTH = 0.15;
 /** m from the middle to each of two people. 0 is one person. */
 const HALF_SPACINGS = [0, 0.68, 0.82, 1.03, 1.3];
-/** Degrees of error beyond the stated one, for each return and for a frame's together; and the prior of each kind. */
+/** Degrees: the most that each part jumps, and the deviation of a frame's together; and the prior of each kind. */
 const JUMPS = [
-  [1.5, 0, 0.5],
-  [3.5, 0, 0.15],
-  [6, 0, 0.12],
-  [10, 0, 0.03],
-  [2, 6, 0.15],
-  [5, 8, 0.05],
+  [0, 0, 0.5],
+  [5, 0, 0.1],
+  [10, 0, 0.18],
+  [16, 0, 0.01],
+  [0, 6, 0.18],
+  [8, 8, 0.03],
 ];
 const PAIR_PRIOR = 0.25;
+/** rad²: the least jump that a body's gate allows for. */
+const LEAST_JUMP = (1.5 * DEGREE) ** 2;
 /** The chance in a frame that the account is drawn afresh. */
 const CHANGE = 0.0003;
-/** The chance that a return blends two people: the least, and what the whole of a frame's amplitude adds. */
-const BLENDED = 0.3;
-const BLENDED_IF_LOUD = 0.6;
-/** A blend's deviation about the middle, in half spacings. */
-const BLEND_WIDTH = 0.8;
-/** The share of returns that fall anywhere within STRAY_SPAN m. */
-const STRAYS = 0.04;
-const STRAY_SPAN = 5;
+/** The chance that a row's jumps are not like the others'. */
+const UNLIKE = 0.1;
 /** Across the beam: the deviation of a new row's speed in m/s, and white acceleration in m²/s³. */
 const CROSSING_SPEED = 0.7;
 const AGILITY = 0.2;
 /** m from the likeliest filter beyond which another has lost the row. */
 const LOST = 1.5;
-/** A blend widens its stated variance, and so would hide itself. This many times what noise explains is believed. */
-const BELIEVED = 2;
-const MAX_RETURNS = 12;
-/** Deviations at which the integral over a frame's middle is sampled, and their weights. */
-const NODES = Array.from({ length: 13 }, (_, i) => (i - 6) / 2);
-const NODE_WEIGHTS = NODES.map((node) => Math.exp((-node * node) / 2) / 2 / Math.sqrt(2 * Math.PI));
-
-const normal = (offset: number, variance: number): number =>
-  Math.exp((-offset * offset) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
-
-/** An azimuth's variance from noise is in inverse proportion to this. */
-const sharpness = (plot: Plot): number => powerOf(plot) * Math.max(Math.cos(plot.value[AZIMUTH]) ** 2, 0.25);
-
-interface Bearing {
-  azimuth: number;
-  variance: number;
-  /** The chance that it is a blend, if there are two people. */
-  blended: number;
-}
+const NODE_WEIGHTS = NODES.map((node) => (Math.exp((-node * node) / 2) * NODE_STEP) / Math.sqrt(2 * Math.PI));
 
 /** One spacing and kind of jump, with a Kalman filter on the middle's azimuth and its rate. */
 class Account {
+  /** The most rad that a part jumps, and the variance of the middle's jump. */
+  readonly reach: number;
+  readonly sharedJump: number;
+  readonly prior: number;
+  /** Its probability from its own row's returns, and with what other rows have shown. */
   weight: number;
+  belief = 0;
   private drift = 0;
   /** The covariance of `azimuth` and `drift`. */
   private aa: number;
   private ad = 0;
   private dd: number;
 
+  /** `kind` is its place in JUMPS. */
   constructor(
     readonly half: number,
-    readonly ownJump: number,
-    readonly sharedJump: number,
-    readonly prior: number,
+    readonly kind: number,
     public azimuth: number,
     range: number,
   ) {
-    this.weight = prior;
+    const [own, shared, share] = JUMPS[kind];
+    // Two people jump independently: half of that variance moves their middle, and half each from it.
+    const apart = half > 0 ? shared ** 2 / 2 : 0;
+    this.reach = Math.sqrt(own ** 2 + 3 * apart) * DEGREE;
+    this.sharedJump = (shared ** 2 - apart) * DEGREE ** 2;
+    this.prior = share * (half === 0 ? 1 - PAIR_PRIOR : PAIR_PRIOR / (HALF_SPACINGS.length - 1));
+    this.weight = this.prior;
     this.aa = (0.5 / range) ** 2 + (3 * DEGREE) ** 2;
     this.dd = (CROSSING_SPEED / range) ** 2;
   }
@@ -87,30 +75,17 @@ class Account {
 
   /** Gives the likelihood of the returns' azimuths. */
   correct(returns: readonly Bearing[], range: number): number {
-    const side = Math.atan(this.half / range);
     const spread = this.aa + this.sharedJump;
     const sigma = Math.sqrt(spread);
-    const stray = (STRAYS * range) / STRAY_SPAN;
-    const weights = NODE_WEIGHTS.slice();
-    for (const { azimuth, variance, blended } of returns) {
-      const error = variance + this.ownJump + (BREADTH / range) ** 2;
-      const fromMiddle = wrapAngle(azimuth - this.azimuth);
-      for (let i = 0; i < NODES.length; i++) {
-        const offset = fromMiddle - sigma * NODES[i];
-        let density = normal(offset, error + (BLEND_WIDTH * side) ** 2);
-        if (side > 0) {
-          const apart = (normal(offset - side, error) + normal(offset + side, error)) / 2;
-          density = blended * density + (1 - blended) * apart;
-        }
-        weights[i] *= density + stray;
-      }
-    }
     let [total, mean, square] = [0, 0, 0];
-    weights.forEach((weight, i) => {
-      total += weight;
-      mean += weight * NODES[i];
-      square += weight * NODES[i] ** 2;
-    });
+    densitiesOf(returns, Math.atan(this.half / range), this.reach, range, this.azimuth, sigma).forEach(
+      (density, i) => {
+        const weight = density * NODE_WEIGHTS[i];
+        total += weight;
+        mean += weight * NODES[i];
+        square += weight * NODES[i] ** 2;
+      },
+    );
     mean /= total;
     const learned = (1 - Math.min(square / total - mean * mean, 1.5)) / spread;
     const { aa, ad } = this;
@@ -127,33 +102,33 @@ class Account {
   }
 }
 
+const likeliest = (accounts: Account[], by: 'weight' | 'belief'): Account =>
+  accounts.reduce((best, account) => (account[by] > best[by] ? account : best));
+
 /** The returns at one range and speed, as one person or as two abreast. */
 export class Row {
   private readonly accounts: Account[];
-  /** The least product of an azimuth's variance and its sharpness so far. */
-  private noise = Infinity;
+  /** By kind of jump: its probability from this row's returns, over its prior. */
+  private readonly support = JUMPS.map(() => 1);
+  private readonly bearings = new Bearings();
 
   constructor(
     azimuth: number,
     private range: number,
   ) {
-    this.accounts = HALF_SPACINGS.flatMap((half) => {
-      const prior = half === 0 ? 1 - PAIR_PRIOR : PAIR_PRIOR / (HALF_SPACINGS.length - 1);
-      return JUMPS.map(
-        ([own, shared, share]) =>
-          new Account(half, (own * DEGREE) ** 2, (shared * DEGREE) ** 2, prior * share, azimuth, range),
-      );
-    });
+    this.accounts = HALF_SPACINGS.flatMap((half) =>
+      JUMPS.map((_, kind) => new Account(half, kind, azimuth, range)),
+    );
   }
 
   /** The probability that it is two people. */
   get paired(): number {
-    return this.accounts.reduce((sum, { half, weight }) => sum + (half > 0 ? weight : 0), 0);
+    return this.accounts.reduce((sum, { half, belief }) => sum + (half > 0 ? belief : 0), 0);
   }
 
   update(plots: readonly Plot[], range: number, dt: number): void {
     const { accounts } = this;
-    const returns = this.bearingsOf(plots);
+    const returns = this.bearings.of(plots);
     let total = 0;
     for (const account of accounts) {
       account.predict(dt, range, this.range);
@@ -162,40 +137,41 @@ export class Row {
       total += account.weight;
     }
     this.range = range;
-    const best = this.likeliest(accounts);
+    const best = likeliest(accounts, 'weight');
+    this.support.fill(CHANGE);
     for (const account of accounts) {
       account.weight /= total;
+      this.support[account.kind] += account.weight / JUMPS[account.kind][2];
       if (range * Math.abs(wrapAngle(account.azimuth - best.azimuth)) > LOST) account.follow(best);
     }
+  }
+
+  /** Sets the beliefs. Jumps come of the radar and its room, so other rows show which kind to expect. */
+  consult(rows: readonly Row[]): void {
+    const shown = JUMPS.map((_, kind) =>
+      rows.reduce((product, row) => (row === this ? product : product * row.support[kind]), 1),
+    );
+    const mean = shown.reduce((sum, value, kind) => sum + value * JUMPS[kind][2], 0);
+    let total = 0;
+    for (const account of this.accounts) {
+      account.belief = account.weight * (UNLIKE + ((1 - UNLIKE) * shown[account.kind]) / mean);
+      total += account.belief;
+    }
+    for (const account of this.accounts) account.belief /= total;
   }
 
   /** Given the number of people: in rad, the middle and each one's angle from it; and the jumps' variances. */
   layout(people: number): { middle: number; side: number; ownJump: number; sharedJump: number } {
     const accounts = this.accounts.filter(({ half }) => half > 0 === people > 1);
-    const { azimuth } = this.likeliest(accounts);
-    const total = accounts.reduce((sum, { weight }) => sum + weight, 0);
+    const { azimuth } = likeliest(accounts, 'belief');
+    const total = accounts.reduce((sum, { belief }) => sum + belief, 0);
     const mean = (of: (account: Account) => number): number =>
-      accounts.reduce((sum, account) => sum + account.weight * of(account), 0) / total;
+      accounts.reduce((sum, account) => sum + account.belief * of(account), 0) / total;
     return {
       middle: azimuth + mean((account) => wrapAngle(account.azimuth - azimuth)),
       side: Math.atan(mean(({ half }) => half) / this.range),
-      ownJump: mean(({ ownJump }) => ownJump),
+      ownJump: mean(({ reach }) => (reach * reach) / 3) + LEAST_JUMP,
       sharedJump: mean(({ sharedJump }) => sharedJump),
     };
-  }
-
-  private bearingsOf(plots: readonly Plot[]): Bearing[] {
-    const seen = plots.filter(({ value }) => !Number.isNaN(value[AZIMUTH])).slice(0, MAX_RETURNS);
-    for (const plot of seen) this.noise = Math.min(this.noise, plot.variance[AZIMUTH] * sharpness(plot));
-    const power = seen.reduce((sum, plot) => sum + powerOf(plot), 0);
-    return seen.map((plot) => ({
-      azimuth: plot.value[AZIMUTH],
-      variance: Math.min(plot.variance[AZIMUTH], (BELIEVED * this.noise) / sharpness(plot)),
-      blended: BLENDED + BLENDED_IF_LOUD * Math.sqrt(powerOf(plot) / power),
-    }));
-  }
-
-  private likeliest(accounts: Account[]): Account {
-    return accounts.reduce((best, account) => (account.weight > best.weight ? account : best));
   }
 }
