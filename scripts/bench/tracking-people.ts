@@ -74,3 +74,10 @@ export function room(paths: number[][], { seed = 1, snr = 35, points = false } =
     return { detections: detector.processSync(frame), targets: truth.targets };
   });
 }
+
+/** The same frames two minutes earlier, so that their tracks have ended when another scene begins. */
+export const earlier = (frames: SceneFrame[]): SceneFrame[] =>
+  frames.map(({ detections, targets }) => ({
+    detections: { ...detections, time: detections.time - 120 },
+    targets,
+  }));

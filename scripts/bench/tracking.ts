@@ -7,7 +7,7 @@ import type { TrackingSettings } from '../../src/model/tracks.js';
 import { Scorer } from '../../src/simulation/scoring.js';
 import { Tracker } from '../../src/tracking/tracker.js';
 import { gaitRoom } from './tracking-gait.js';
-import { room, WALKS } from './tracking-people.js';
+import { earlier, room, WALKS } from './tracking-people.js';
 import { crowd, detect, INTERVAL, KINDS, knot, scene, type Kind } from './tracking-scenes.js';
 
 const kinds = Object.keys(KINDS) as Kind[];
@@ -70,10 +70,17 @@ function quality(): void {
 function people(model: typeof gaitRoom, jumps = {}): void {
   const seeds = [1, 2, 3, 4, 5];
   const scorer = new Scorer(1);
-  for (const [walk, paths] of Object.entries(WALKS)) {
+  const cases: [walk: string, paths: number[][], before?: number[][]][] = [
+    ...Object.entries(WALKS),
+    ['toward, after one has walked away', WALKS.toward, WALKS.away],
+    ['two abreast, toward, after one has walked away', WALKS['two abreast, toward'], WALKS.away],
+  ];
+  for (const [walk, paths, before] of cases) {
     const shares = [28, 35, 42].map((snr) => {
       const right = seeds.flatMap((seed) => {
         const tracker = trackerFor({});
+        const past = before ? earlier(model(before, { seed: seed + seeds.length, snr, ...jumps })) : [];
+        for (const { detections } of past) tracker.update(detections);
         return model(paths, { seed, snr, ...jumps }).map(({ detections, targets }) => {
           const tracks = tracker
             .update(detections)

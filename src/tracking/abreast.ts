@@ -13,7 +13,7 @@ const PARTING = 1.6;
 /** Mahalanobis distance squared, on all axes but azimuth, within which a return is in a body's row. */
 const ROW_GATE = 10;
 /** The probabilities of two people at which a body becomes two, and two become one. */
-const SPLIT = 0.5;
+const SPLIT = 0.7;
 const MERGE = 0.2;
 /** Beyond FAR m, two abreast look too much like one whose angles jump: SPLIT rises by this each m, to a limit. */
 const FAR = 6;

@@ -12,8 +12,6 @@ const GATE = 14;
 const REACH = 0.75;
 /** Added to the distance from an unproven body, so that a proven one has first claim. */
 const UNPROVEN_COST = 3;
-/** Beyond this, the azimuth term of the distance from a body in a row grows only slowly. */
-const ASIDE_COST = 2;
 /** Returns this near to a proven body are its strays, until they prove to be a body of their own. */
 const STRAY_GATE = 25;
 /** With more false alarms than this in a gate, no body could be told from them. */
@@ -119,10 +117,7 @@ export class Grouper {
       eachNear(plots, body, (i, distance) => {
         const owner = owners.get(plots[i]);
         if (body.proven && isSeasoned(owner) && owner !== body.tree) return;
-        // Of two proven bodies the nearer wins, however far aside the plot is.
-        const aside = body.row ? body.term(plots[i], AZIMUTH) : 0;
-        const eased = distance - aside + ASIDE_COST * Math.log1p(aside / ASIDE_COST);
-        const cost = body.proven ? eased : distance + UNPROVEN_COST;
+        const cost = body.proven ? distance : distance + UNPROVEN_COST;
         if (cost < (nearest.get(i)?.cost ?? Infinity)) nearest.set(i, { body, cost });
       });
     }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { gaitRoom } from '../../scripts/bench/tracking-gait.js';
-import { room, WALKS } from '../../scripts/bench/tracking-people.js';
+import { earlier, room, WALKS } from '../../scripts/bench/tracking-people.js';
 import { scene } from '../../scripts/bench/tracking-scenes.js';
 import { mean, normalisedError, run } from './run.js';
 
@@ -47,12 +47,13 @@ test.each([
   ['across', 'partJump'],
   ['across', 'bodyJump'],
   ['two abreast', 'partJump'],
+  ['two passing', 'partJump'],
 ])('angles that jump by 10° leave one track for each walker: %s, %s', (walk, jump) => {
   const { outputs } = run(gaitRoom(WALKS[walk], { [jump]: 10 }), {}, 1);
   expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
 });
 
-test.fails('known limit: two abreast whose angles jump by 10° as whole bodies are two tracks', () => {
+test('two abreast whose angles jump by 10° as whole bodies are two tracks', () => {
   const { outputs } = run(gaitRoom(WALKS['two abreast'], { bodyJump: 10 }), {}, 1);
   expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
 });
@@ -60,6 +61,20 @@ test.fails('known limit: two abreast whose angles jump by 10° as whole bodies a
 test.fails('known limit: two abreast who are first seen at 6 m and 28 dB are two tracks', () => {
   const walk = (seed) => run(room(WALKS['two abreast, toward'], { seed, snr: 28 }), {}, 1).outputs;
   expect(rightShare([1, 2, 3].flatMap(walk))).toBeGreaterThanOrEqual(0.9);
+});
+
+test('two abreast at 6 m and 28 dB are two tracks, once a walker has shown that angles do not jump', () => {
+  const walk = (seed) => {
+    const past = earlier(room(WALKS.away, { seed: seed + 5, snr: 28 }));
+    const frames = room(WALKS['two abreast, toward'], { seed, snr: 28 });
+    return run([...past, ...frames], {}, 1).outputs.slice(past.length);
+  };
+  expect(rightShare([1, 2, 3].flatMap(walk))).toBeGreaterThanOrEqual(0.9);
+});
+
+test('a far walker whose limbs jump is one track, while a near one shows that they do', () => {
+  const { outputs } = run(gaitRoom(WALKS['two passing'], { snr: 42, partJump: 10 }), {}, 1);
+  expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
 });
 
 test('two abreast who part keep their ids, and no detection serves both', () => {
