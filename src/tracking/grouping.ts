@@ -12,8 +12,6 @@ const GATE = 14;
 const REACH = 0.75;
 /** Added to the distance from an unproven body, so that a proven one has first claim. */
 const UNPROVEN_COST = 3;
-/** Beyond this, the azimuth term of the distance from a body in a row grows only slowly. */
-const ASIDE_COST = 2;
 /** Returns this near to a proven body are its strays, until they prove to be a body of their own. */
 const STRAY_GATE = 25;
 /** With more false alarms than this in a gate, no body could be told from them. */
@@ -26,7 +24,7 @@ const SEASONED_HITS = 8;
 const MAX_GAP = 1.5;
 
 /** Bodies overlap within these: m, m across the beam plus an angle, and m/s. */
-const SAME = { range: 0.55, across: 0.75, angle: 2.8 * DEGREE, rate: 1.2 };
+const SAME = { range: 0.55, across: 0.75, angle: 2.8 * DEGREE, rate: 2 };
 /** The returns of two walkers abreast blend toward the middle, so they may overlap for this many frames. */
 const MERGE_FRAMES = 6;
 /** The evidence from which a body is taken to cast echoes. */
@@ -105,8 +103,8 @@ export class Grouper {
     for (const [body, centre] of centres) {
       const covers = (other: Body): boolean =>
         isEcho(body, other) || (other.proven && !body.proven && other.distance(centre) < STRAY_GATE);
-      if (likely.some(covers) && !body.parts.some((part) => isSeasoned(owners.get(part)))) continue;
-      kept.push(...(body.proven ? [centre] : body.parts));
+      body.echo = likely.some(covers) && !body.parts.some((part) => isSeasoned(owners.get(part)));
+      if (!body.echo) kept.push(...(body.proven ? [centre] : body.parts));
     }
     this.review();
     return kept.sort(byRange);
@@ -119,10 +117,7 @@ export class Grouper {
       eachNear(plots, body, (i, distance) => {
         const owner = owners.get(plots[i]);
         if (body.proven && isSeasoned(owner) && owner !== body.tree) return;
-        // Of two proven bodies the nearer wins, however far aside the plot is.
-        const aside = body.row ? body.term(plots[i], AZIMUTH) : 0;
-        const eased = distance - aside + ASIDE_COST * Math.log1p(aside / ASIDE_COST);
-        const cost = body.proven ? eased : distance + UNPROVEN_COST;
+        const cost = body.proven ? distance : distance + UNPROVEN_COST;
         if (cost < (nearest.get(i)?.cost ?? Infinity)) nearest.set(i, { body, cost });
       });
     }
