@@ -40,6 +40,8 @@ if (asked[0] === '--here') {
   // A process each, so that none inherits another's compiled code or garbage.
   for (const part of asked.length > 0 ? asked : USUAL) {
     const [command, ...args] = [...(part in PINNED ? pinned : []), process.execPath, ...process.execArgv];
+    // The sender's own collections must leave the service a core.
+    if (part === 'live') args.push('--single-threaded-gc', '--no-memory-reducer');
     const { status } = spawnSync(command, [...args, process.argv[1], '--here', part], { stdio: 'inherit' });
     if (status !== 0) process.exitCode = 1;
   }

@@ -4,8 +4,8 @@ import { EventEmitter, once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Subscriber } from 'zeromq';
 import type { StatusMessage } from '../../src/model/status.js';
-import { subscribe } from '../../src/service/subscribe.js';
 import { framesOf, REFERENCE } from './frames.js';
 import { micros, quantile, show, times } from './measure.js';
 import { Pusher } from './pusher.js';
@@ -42,11 +42,16 @@ class Rig {
         else if (!line.startsWith('{')) console.error(line);
       }),
     );
-    const messages = subscribe(endpoint, { types: ['detections', 'status'] });
+    const messages = new Subscriber();
+    messages.subscribe('detections', 'status');
+    messages.connect(endpoint);
     const reading = (async () => {
-      for await (const message of messages) {
-        if (message.type === 'status') rig.status = message;
-        else rig.received[message.frame] = performance.now();
+      for await (const [topic, json] of messages) {
+        if (topic.includes('status')) rig.status = JSON.parse(json.toString()) as StatusMessage;
+        // Parsing it all would make garbage, whose collection would be timed as the service's.
+        else
+          rig.received[Number(/"frame":(\d+)/.exec(json.toString('latin1', 0, 100))?.[1])] =
+            performance.now();
         rig.events.emit('message');
       }
     })();
@@ -83,6 +88,16 @@ class Rig {
     this.socket.end(frame);
   }
 
+  /** A frame every `interval` seconds, whatever comes back. */
+  async pace(count: number, interval: number): Promise<void> {
+    const start = performance.now();
+    for (let i = 0; i < count; i++) {
+      const wait = start + 1e3 * interval * i - performance.now();
+      if (wait > 0) await sleep(wait);
+      this.send();
+    }
+  }
+
   /** As fast as it takes them, with `ahead` under way. Gives the seconds a frame. */
   async saturate(count: number, ahead: number): Promise<number> {
     const start = performance.now();
@@ -106,22 +121,19 @@ export const live = (): Promise<void> =>
       for (const before = rig.status; rig.status === before;) await rig.saturate(1, 1);
       latency = rig.status?.latency ?? null;
     }
-    const earlier = (await rig.nextStatus()).frames;
     // As on a real link, most of a frame has come well before its end.
     rig.events.on('message', () => rig.received.length >= rig.sent.length && rig.begin());
-    const [first, start, count] = [rig.sent.length, performance.now(), 3000];
-    for (let i = 0; i < count; i++) {
-      const wait = start + 2e3 * full * i - performance.now();
-      if (wait > 0) await sleep(wait);
-      rig.send();
-    }
+    // Until V8 has compiled the paths of this pace, and the idle npm and tsx above us have collected their garbage.
+    await rig.pace(5000, 2 * full);
+    const [earlier, first] = [(await rig.nextStatus()).frames, rig.sent.length];
+    await rig.pace(10_000, 2 * full);
     await rig.nextStatus();
     const { frames } = await rig.nextStatus();
     const delays = rig.received.flatMap((at, frame) => (frame < first ? [] : [(at - rig.sent[frame]) / 1e3]));
     const processing = latency?.median ?? NaN;
     show(`Live over ZeroMQ, at ${(0.5 / full).toFixed(0)} frames/s: half of full load`, [
       ['median processing time', micros(processing), ''],
-      ...[0.5, 0.99].map((share) => [
+      ...[0.5, 0.9, 0.99].map((share) => [
         `last byte sent to message received, percentile ${100 * share}`,
         micros(quantile(delays, share)),
         times(quantile(delays, share) / processing),
