@@ -8,10 +8,11 @@ import { Subscriber } from 'zeromq';
 import type { StatusMessage } from '../../src/model/status.js';
 import { framesOf, REFERENCE } from './frames.js';
 import { micros, quantile, show, times } from './measure.js';
+import { pinned, standAside } from './pin.js';
 import { Pusher } from './pusher.js';
 import { CHIRPD, configFile } from './scratch.js';
 
-/** `chirpd run`, fed the reference frames over loopback TCP. */
+/** `chirpd run`, on one core, fed the reference frames from another over loopback TCP. */
 class Rig {
   /** ms, by frame, at which its last byte was sent and at which its detections came back. */
   readonly sent: number[] = [];
@@ -30,9 +31,9 @@ class Rig {
       publish: { endpoint: 'tcp://127.0.0.1:*' },
       http: { port: 0 },
     });
-    const service = spawn(process.execPath, [CHIRPD, 'run', config], {
-      stdio: ['ignore', 'ignore', 'pipe'],
-    });
+    const [command, ...args] = [...pinned(), process.execPath, CHIRPD, 'run', config];
+    const service = spawn(command, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+    standAside();
     process.on('exit', () => service.kill());
     service.on('exit', (code) => code === 0 || process.exit(1));
     rig.pid = service.pid ?? 0;
