@@ -99,8 +99,11 @@ int screen(const ScreenJob& job, int* cells) {
     Ints passed[kScreened] = {};
     if (ordered) {
       Halves levels[kScreened];
-      CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) levels[v] =
-          halvesOf(levelOf(first + v * kWidth, 0), levelOf(first + v * kWidth, 1));
+      CHIRPD_UNROLL for (int v = 0; v < kScreened; v++) {
+        const Halves level = halvesOf(levelOf(first + v * kWidth, 0), levelOf(first + v * kWidth, 1));
+        // 0 becomes −1, which every training cell tops. Otherwise a silent frame would pass whole.
+        levels[v] = level + (level == 0);
+      }
       if (!screenOrdered(job, job.training + first, levels, passed)) continue;
     } else {
       Floats levels[kScreened];

@@ -85,7 +85,8 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
       shortFft(tables.strandFft, out, scratch, TwiddleSource{row, twiddles}, sink);
     }
     if (total) {
-      CHIRPD_UNROLL for (int n = 0; n < run; n++)* total++ += sink.power[n];
+      CHIRPD_UNROLL for (int n = 0; n < run; n++) total[n] += sink.power[n];
+      total += run;
     }
     out += run;
     sink.power += run;
