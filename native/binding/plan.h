@@ -1,10 +1,12 @@
-// A ChainPlan from its JavaScript objects.
+// A kernel and a ChainPlan, from their JavaScript values.
 #pragma once
 
 #include "../kernels/chain_plan.h"
 #include "arguments.h"
 
 namespace chirpd {
+
+inline const Kernel& kernelOf(Napi::Value name) { return kernelNamed(textOf(name, "kernel")); }
 
 inline AxisPlan axisOf(const Fields& in) {
   return {in.array<double>("precisions"), in.array<int32_t>("notched"), in.number("cellNoise"),

@@ -152,6 +152,7 @@ export class MonopulseCore {
     const wantEl = (this.elevationRatio = (channels[4] * channels[0] + channels[5] * channels[1]) / power);
     let az = this.steerAzimuth;
     let el = this.steerElevation;
+    // By hand: for so few numbers, the call to `set` costs more than the copy.
     if (this.curveKnown) for (let i = 0; i < curve.length; i++) curve[i] = this.steeredCurve[i];
     else {
       this.evaluate(az, el);

@@ -43,6 +43,7 @@ export function locate(
   position[1] = distance * y;
   position[2] = distance * sinEl;
 
+  // By hand: `fill` leaves compiled code, which costs more than these stores.
   for (let i = 0; i < 9; i++) covariance[i] = 0;
   addOuter(covariance, rangeVariance * byRange ** 2, x, y, sinEl);
   addOuter(

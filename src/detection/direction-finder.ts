@@ -42,6 +42,7 @@ export class Wave implements Bearing {
     this.azimuth = other.azimuth;
     this.elevation = other.elevation;
     this.power = other.power;
+    // By hand: for so few numbers, the call to `set` costs more than the copy.
     this.amplitude[0] = other.amplitude[0];
     this.amplitude[1] = other.amplitude[1];
     for (let i = 0; i < this.steering.length; i++) this.steering[i] = other.steering[i];
