@@ -11,7 +11,7 @@ const READ_BYTES = 65536;
 /** s that a write may make no progress. */
 const WRITE_TIMEOUT = 2;
 
-/** A port cannot be opened, or has gone. */
+/** A port cannot be opened or set up, or has gone. */
 export class PortError extends Error {}
 
 export interface SerialOptions {
@@ -55,7 +55,7 @@ export class SerialLink {
     const refusal = (advice: string): Error =>
       new PortError(`Cannot open the serial port ${path}: ${advice}.`);
     if (process.platform === 'win32') throw refusal('serial sources need Linux or macOS');
-    if (existsSync(path) && !statSync(path).isCharacterDevice())
+    if (existsSync(path) && statSync(path, { throwIfNoEntry: false })?.isCharacterDevice() === false)
       throw refusal('it is not a device. To read a recording, use a source of type file');
     try {
       return new SerialLink((await binding.open({ path, baudRate, parity })) as UnixPort, path);
@@ -105,8 +105,16 @@ export class SerialLink {
     }
   }
 
-  setBaudRate(baudRate: number): Promise<void> {
-    return this.port.update({ baudRate });
+  async setBaudRate(baudRate: number): Promise<void> {
+    try {
+      await this.port.update({ baudRate });
+    } catch (error) {
+      // The other end may have hung up just now, which is no more fatal here than in a read.
+      throw new PortError(
+        `Cannot set the serial port ${this.path} to ${baudRate} baud (${messageOf(error)}). ` +
+          'Check the cable, and that the port supports that rate.',
+      );
+    }
   }
 
   async close(): Promise<void> {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { encodePackets } from '../../src/formats/packet.js';
-import { openAdvice, withSerial } from '../../src/frontends/serial-link.js';
+import { openAdvice, PortError, withSerial } from '../../src/frontends/serial-link.js';
 import { collector, linkConfig, samplesOf, startSource, TINY_RADAR, wordsOf } from '../support/links.js';
 import { createFramer } from '../../src/formats/framings.js';
 import { lacksProgram, lacksPythonModule } from '../support/needs.js';
@@ -24,6 +24,16 @@ test('says how to mend a port that cannot be opened', async () => {
 });
 
 describe.skipIf(lacksProgram('socat'))('on a pseudo-terminal', () => {
+  test('a change of speed after a hang-up is a fault of the port, which its user outlives', async () => {
+    const { device, stop } = await terminalPair();
+    const error = await withSerial({ path: device, baudRate: 921600 }, async (link) => {
+      await stop();
+      return link.setBaudRate(115200).catch((error) => error);
+    });
+    expect(error).toBeInstanceOf(PortError);
+    expect(error.message).toContain(`${device} to 115200 baud`);
+  });
+
   test.runIf(process.platform === 'linux')('fifty unplugs in mid-frame leak no descriptor', async () => {
     const folder = scratchFolder();
     const config = serial(join(folder, 'host'));
