@@ -1,6 +1,7 @@
 // The addon as JavaScript sees it: the Addon interface in src/kernels/addon.ts.
 #include "../kernels/beams.h"
 #include "../kernels/denormals.h"
+#include "../kernels/number_text.h"
 #include "chain_object.h"
 
 #ifdef __GLIBC__
@@ -49,6 +50,23 @@ Napi::Value scan(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), scanBeams(weights, snapshot.data, channels, powers.data, powers.size));
 }
 
+#ifdef __cpp_lib_to_chars
+Napi::Value printRows(const Napi::CallbackInfo& info) {
+  const Span<uint8_t> bytes = arrayOf<uint8_t>(info[0], "pattern");
+  const Span<double> values = arrayOf<double>(info[1], "values");
+  const std::string_view pattern(reinterpret_cast<const char*>(bytes.data), bytes.size);
+  const size_t rows = integerOf(info[2], "rows"), columns = std::count(pattern.begin(), pattern.end(), '#');
+  if (columns == 0 || rows > values.size / columns)
+    throw Napi::RangeError::New(info.Env(), "values must hold a number for each # of each row.");
+  const std::unique_ptr<char[]> text(new char[rows * (pattern.size() + columns * kNumberRoom) + 1]);
+  const char* end = writeRows(pattern, values.data, rows, text.get());
+  napi_value result;
+  if (napi_create_string_latin1(info.Env(), text.get(), end - text.get(), &result) != napi_ok)
+    throw Napi::RangeError::New(info.Env(), "rows must fit in one string.");
+  return {info.Env(), result};
+}
+#endif
+
 // Lets go of a buffer's memory now, instead of when it is collected.
 void detach(const Napi::CallbackInfo& info) {
   if (napi_detach_arraybuffer(info.Env(), info[0]) != napi_ok)
@@ -74,6 +92,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["Chain"] = ChainObject::define(env);
   exports["createWorker"] = Napi::Function::New(env, createWorker);
   exports["scanBeams"] = Napi::Function::New<scan>(env);
+#ifdef __cpp_lib_to_chars
+  exports["printRows"] = Napi::Function::New<printRows>(env);
+#endif
   exports["detach"] = Napi::Function::New<detach>(env);
   exports["keepFreedMemory"] = Napi::Function::New<keepFreedMemory>(env);
   exports["fftRows"] = Napi::Function::New(env, fftRows);

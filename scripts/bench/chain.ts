@@ -3,6 +3,7 @@ import { Detector } from '../../src/detection/detector.js';
 import { activeKernel, availableKernels } from '../../src/kernels/addon.js';
 import { createChain } from '../../src/kernels/chain.js';
 import type { KernelName } from '../../src/kernels/chain-plan.js';
+import { jsonOf } from '../../src/service/json.js';
 import { configOf, framesOf, nameOf, planOf, REFERENCE, type Shape } from './frames.js';
 import { interleave, median, micros, secondsOf, show, times } from './measure.js';
 import { loadFftw } from './peer.js';
@@ -33,7 +34,7 @@ class Whole {
       time: 0,
       data: this.frames[number % this.frames.length],
     });
-    const json = secondsOf(() => (this.text = JSON.stringify(message)));
+    const json = secondsOf(() => (this.text = jsonOf(message)));
     const seconds = { ...this.detector.seconds, json, total: (performance.now() - start) / 1e3 };
     STAGES.forEach((stage, i) => this.times[i].push(seconds[stage]));
     return seconds.total;

@@ -14,9 +14,11 @@ export class ProgressBar {
   constructor(private readonly stream: NodeJS.WriteStream) {}
 
   /** `done` and `total` are bytes. A pipe has no total. */
-  update(frames: number, { done, total }: { done: number; total?: number }): void {
+  update(frames: number, recording: { progress(): { done: number; total?: number } }): void {
+    if (!this.stream.isTTY) return;
     const now = performance.now();
-    if (!this.stream.isTTY || now - this.drawnAt < PERIOD) return;
+    if (now - this.drawnAt < PERIOD) return;
+    const { done, total } = recording.progress();
     this.drawnAt = now;
     const seconds = (now - this.start) / 1000;
     const columns = (this.stream.columns || 80) - 1;

@@ -30,34 +30,54 @@ export async function print(text: string | Uint8Array): Promise<void> {
   });
 }
 
-export const linesOf = (messages: readonly Message[]): string =>
-  messages.reduce((text, message) => `${text}${JSON.stringify(message)}\n`, '');
+export const linesOf = (
+  messages: readonly Message[],
+  jsonOf: (message: Message) => string = JSON.stringify,
+): string => messages.reduce((text, message) => `${text}${jsonOf(message)}\n`, '');
 
 export const printMessages = (messages: readonly Message[]): Promise<void> => print(linesOf(messages));
 
-/** A pipe's usual capacity, and ms for which text may wait to fill it. */
-const BATCH_BYTES = 1 << 16;
+/** Frames printed together, and ms for which one may wait for the others. */
+const BATCH_FRAMES = 16;
 const BATCH_TIME = 50;
+const BATCH_BYTES = 1 << 18;
 
-/** Prints in larger pieces, each of which costs a system call and wakes the reader. End with `flush`. */
+/**
+ * Prints several frames at once. That saves system calls, and the formatter's code is still in the cache for all but
+ * the first. End with `flush`.
+ */
 export class BatchPrinter {
+  private readonly frames: Message[][] = [];
+  private due = 0;
+  /** Reused: a new one of this size would have to be faulted in. */
   private readonly bytes = Buffer.allocUnsafe(BATCH_BYTES);
   private length = 0;
-  private due = 0;
 
-  async print(text: string): Promise<void> {
-    // UTF-8 takes up to three bytes for a character.
-    if (this.length + 3 * text.length > BATCH_BYTES) await this.flush();
-    if (3 * text.length > BATCH_BYTES) return print(text);
-    this.length += this.bytes.write(text, this.length);
-    if (performance.now() > this.due) await this.flush();
+  constructor(private readonly textOf: (messages: Message[]) => string) {}
+
+  /** Gives a promise if it prints. */
+  add(messages: Message[]): Promise<void> | undefined {
+    return this.frames.push(messages) < BATCH_FRAMES && performance.now() < this.due
+      ? undefined
+      : this.flush();
   }
 
   async flush(): Promise<void> {
+    for (const messages of this.frames.splice(0)) {
+      const text = this.textOf(messages);
+      // UTF-8 takes up to three bytes for a character.
+      if (this.length + 3 * text.length > BATCH_BYTES) await this.drain();
+      if (3 * text.length > BATCH_BYTES) await print(text);
+      else this.length += this.bytes.write(text, this.length);
+    }
+    await this.drain();
+    this.due = performance.now() + BATCH_TIME;
+  }
+
+  private async drain(): Promise<void> {
     if (this.length > 0)
       await new Promise((written) => process.stdout.write(this.bytes.subarray(0, this.length), written));
     this.length = 0;
-    this.due = performance.now() + BATCH_TIME;
   }
 }
 

@@ -43,6 +43,8 @@ export interface Addon {
   ) => AddonChain;
   createWorker(): ChainWorker;
   scanBeams(weights: Float32Array, snapshot: Float64Array, powers: Float64Array): number;
+  /** The ASCII `pattern` for each row, with the next value as JSON in place of each #. Old compilers leave it out. */
+  printRows?: (pattern: Uint8Array, values: Float64Array, rows: number) => string;
   detach: (buffer: ArrayBufferLike) => void;
   keepFreedMemory(): void;
   fftRows(kernel: KernelName, data: Float32Array, length: number, inverse: boolean): void;
@@ -111,6 +113,9 @@ export const createWorker = (): ChainWorker => addonFor(activeKernel()).createWo
 
 /** What frees a buffer at once and leaves its views empty, if the addon is there. */
 export const bufferFreer = (): Addon['detach'] | undefined => load().addon?.detach;
+
+/** What prints numbers quickly, if the addon can. */
+export const rowPrinter = (): Addon['printRows'] => load().addon?.printRows;
 
 /** Has the allocator keep up to 64 MiB for reuse. It affects the whole process, so a library must not call it. */
 export const keepFreedMemory = (): void => load().addon?.keepFreedMemory();

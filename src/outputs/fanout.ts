@@ -6,6 +6,8 @@ import type { Maps, Output } from './output.js';
 export class Fanout {
   private readonly outputs: Output[] = [];
 
+  constructor(private readonly jsonOf: (message: Message) => string) {}
+
   add(...outputs: Output[]): void {
     this.outputs.push(...outputs);
   }
@@ -15,7 +17,7 @@ export class Fanout {
   }
 
   publish(message: Message): void {
-    const json = JSON.stringify(message);
+    const json = this.jsonOf(message);
     for (const output of this.outputs) output.message?.(message, json);
   }
 

@@ -3,6 +3,7 @@ import type { RadarConfig } from '../model/config.js';
 import type { Log } from '../model/log.js';
 import { frameBytes } from '../model/samples.js';
 import { Simulator } from '../simulation/simulator.js';
+import { jsonOf } from './json.js';
 import { Pipeline } from './pipeline.js';
 
 /** Simulating a frame takes longer than processing it, so a few are made first and played in a loop. */
@@ -46,7 +47,7 @@ export async function measureSpeed(config: RadarConfig, duration: number, log: L
       true,
     );
     const processed = performance.now();
-    for (const message of messages) JSON.stringify(message);
+    for (const message of messages) jsonOf(message);
     const end = performance.now();
     if (number === 0 || progress() < WARM_UP) continue;
     const seconds = { ...pipeline.seconds, json: (end - processed) / 1e3, total: (end - start) / 1e3 };

@@ -11,6 +11,7 @@ import type { Message } from '../model/messages.js';
 import type { Maps } from '../outputs/output.js';
 import type { RecordOutput } from '../outputs/record/recorders.js';
 import { dataChecks } from './data-checks.js';
+import { jsonOf } from './json.js';
 import { Lanes } from './lanes.js';
 import { limitRepeats } from './log.js';
 import { TrackingStage } from './tracking-stage.js';
@@ -24,7 +25,7 @@ export interface ProcessOptions {
   /** Ends it after the frames in hand. */
   signal: AbortSignal;
   /** Called with each frame's messages, and waited for. */
-  deliver: (messages: Message[]) => Promise<void>;
+  deliver: (messages: Message[]) => Promise<void> | undefined;
 }
 
 export interface Processed {
@@ -79,7 +80,16 @@ export async function processRecording(
     }
   }
 
-  async function finishOldest(): Promise<void> {
+  async function record(messages: Message[], delivered?: Promise<void>): Promise<void> {
+    await delivered;
+    for (const recorder of recorders) {
+      for (const message of messages) recorder.message?.(message, jsonOf(message));
+      await recorder.flush();
+    }
+  }
+
+  /** Gives a promise only if an output must be waited for. */
+  function finishOldest(): Promise<void> | undefined {
     const oldest = lanes.take();
     const { frame, detector } = oldest;
     checks.frame?.(frame);
@@ -88,14 +98,9 @@ export async function processRecording(
     const kept = wantsMaps && messages;
     (kept ? last?.frame : frame)?.release?.();
     if (kept) last = oldest;
-    if (messages) {
-      frames.processed++;
-      await deliver(messages);
-    }
-    for (const recorder of recorders) {
-      for (const message of messages ?? []) recorder.message?.(message, JSON.stringify(message));
-      await recorder.flush();
-    }
+    if (messages) frames.processed++;
+    const delivered = messages && deliver(messages);
+    return recorders.length > 0 ? record(messages ?? [], delivered) : delivered;
   }
 
   async function processAll(): Promise<void> {
@@ -103,7 +108,10 @@ export async function processRecording(
       for await (const frame of recording.frames(config, reports)) {
         if (signal.aborted) break;
         lanes.start(frame);
-        while (lanes.due) await finishOldest();
+        while (lanes.due) {
+          const waiting = finishOldest();
+          if (waiting) await waiting;
+        }
         if (performance.now() > turnAt) {
           await setImmediate();
           turnAt = performance.now() + TURN;

@@ -9,6 +9,7 @@ import type { Output } from '../outputs/output.js';
 import { openPublisher } from '../outputs/publisher.js';
 import { openRecorders } from '../outputs/record/recorders.js';
 import type { Feed, FeedContext } from './feed.js';
+import { jsonOf } from './json.js';
 import { limitRepeats } from './log.js';
 import { Monitor } from './monitor.js';
 import { RadarFeed } from './radar-feed.js';
@@ -52,7 +53,7 @@ export async function runService(config: Config, options: RunOptions): Promise<S
   const log = limitRepeats(options.log);
   const feed = openFeed(config, log);
   const monitor = new Monitor(config.source?.type ?? 'simulator', log);
-  const outputs = new Fanout();
+  const outputs = new Fanout(feed instanceof RadarFeed ? jsonOf : JSON.stringify);
   const status = (): StatusMessage => ({
     ...envelope('status', config.id, monitor.lastFrame, Date.now() / 1000),
     ...monitor.figures,

@@ -110,6 +110,17 @@ describe.each(nativeKernels)('the binding, on %s,', (kernel) => {
     for (let i = 0; i < 20; i++) newChain().start(newFrame(), addon.createWorker());
   });
 
+  test.runIf(addon.printRows)('prints no row that it lacks the numbers for', () => {
+    const given = () => [Uint8Array.from(Buffer.from('[#,#]')), Float64Array.of(1, 2, 3, 4), 2];
+    expect(addon.printRows(...given())).toBe('[1,2][3,4]');
+    for (const i of [0, 1]) {
+      for (const spoil of [detached, (array) => [...array]])
+        expect(() => addon.printRows(...given().with(i, spoil(given()[i])))).toThrow(/must/);
+    }
+    for (const rows of [3, -1, 0.5, 2 ** 31 - 1, '1'])
+      expect(() => addon.printRows(...given().with(2, rows))).toThrow(/must/);
+  });
+
   test('refuses beams of the wrong size, rows outside the map, and what is no buffer', () => {
     const beams = () => [new Float32Array(64), new Float64Array(4), new Float64Array(9)];
     expect(addon.scanBeams(...beams())).toBe(0);

@@ -6,6 +6,7 @@ import type { RadarConfig } from '../../model/config.js';
 import { ConfigError } from '../../model/errors.js';
 import type { Message } from '../../model/messages.js';
 import { unwritable } from '../../outputs/record/append-file.js';
+import { jsonOf } from '../../service/json.js';
 import { stderrLog } from '../../service/log.js';
 import { processRecording } from '../../service/process.js';
 import { openWithSettings } from '../../service/recording.js';
@@ -40,7 +41,7 @@ function formatterFor(
   { id, tracking }: RadarConfig,
 ): (messages: Message[]) => string {
   if (rows && format !== 'csv') throw new ConfigError('--rows goes with --format csv.');
-  if (format !== 'csv') return linesOf;
+  if (format !== 'csv') return (messages) => linesOf(messages, jsonOf);
   if (rows === 'tracks' && !tracking.enabled)
     throw new ConfigError('--rows tracks needs tracking.enabled to be true.');
   const table = csvTable(rows ?? 'detections', id);
@@ -71,12 +72,13 @@ async function run(path: string, options: Options): Promise<void> {
     let count = 0;
     // A person at a terminal, or the reader of a live pipe, is waiting for each frame.
     const batch =
-      process.stdout.isTTY || recording.progress().total === undefined ? undefined : new BatchPrinter();
-    const deliver = async (messages: Message[]): Promise<void> => {
+      process.stdout.isTTY || recording.progress().total === undefined ? undefined : new BatchPrinter(textOf);
+    const deliver = (messages: Message[]): Promise<void> | undefined => {
       if (process.stdout.isTTY) bar.erase();
-      for (const message of messages) plot?.message(message);
-      await (batch ? batch.print(textOf(messages)) : print(textOf(messages)));
-      bar.update(++count, recording.progress());
+      if (plot) for (const message of messages) plot.message(message);
+      const printed = batch ? batch.add(messages) : print(textOf(messages));
+      bar.update(++count, recording);
+      return printed;
     };
     const { frames, kernel, maps } = await processRecording(recording, config, {
       log,
