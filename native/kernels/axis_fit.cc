@@ -35,8 +35,12 @@ void AxisFit::aim(double at, int cellsAside) {
   const int first = first_ = kReach - (count - 1) / 2;
 
   const double sign = (kReach - first) % 2 ? 1 : -1, rate = M_PI / length_;
-  double top = sign * std::sin(M_PI * offset), topSlope = sign * M_PI * std::cos(M_PI * offset);
-  const double cos = std::cos(rate * offset), sin = std::sin(rate * offset);
+  if (offset != aimed_) {
+    aimed_ = offset;
+    wholeTurn_ = std::polar(1.0, M_PI * offset), cellTurn_ = std::polar(1.0, rate * offset);
+  }
+  double top = sign * wholeTurn_.imag(), topSlope = sign * M_PI * wholeTurn_.real();
+  const double cos = cellTurn_.real(), sin = cellTurn_.imag();
   Sloped plain[kPatchWidth + 2] = {}, shape[kPatchWidth], filter[kPatchWidth];
   for (int i = 0; i < count + 2; i++, top = -top, topSlope = -topSlope) {
     const std::complex<double> angle = angles_[first + i];

@@ -31,6 +31,9 @@ class AxisFit {
   // The span of reach 1 for the peak's notch, and the one in use, with its first cell in a Line and its size.
   int nearby_ = 0, span_ = 0, first_ = 0, count_ = 0;
   std::complex<double> turns_[kPatchWidth], angles_[kPatchWidth + 2], cells_[kPatchWidth];
+  // The last offset, which is often aimed at twice, and exp(jπ · offset), whole and over the length.
+  double aimed_ = NAN;
+  std::complex<double> wholeTurn_, cellTurn_;
   double filter_[kPatchWidth], filterSlope_[kPatchWidth];
 };
 

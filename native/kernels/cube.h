@@ -32,6 +32,7 @@ class Cube {
   size_t imaginaryStep() const { return kernel_.width; }
   size_t sheetStep() const { return 2 * sheetFloats_; }
 
+  const Kernel& kernel() const { return kernel_; }
   size_t bytes() const { return sizeof(float) * spectra_.size(); }
 
  private:

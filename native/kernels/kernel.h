@@ -57,7 +57,7 @@ struct TransformJob {
   // Laid out as the spectrum is, twice over: see powerOffsets. It is added to, unless `firstOfSum`.
   float* power;
   bool firstOfSum;
-  // If not null, `power` is then added to this.
+  // If not null, the new `power` is added to this, and need not be written.
   float* total;
   float* scratch;
 };
@@ -103,6 +103,27 @@ struct ScreenJob {
   float factor;
 };
 
+// A row of a patch is this many real parts, and then as many imaginary ones.
+constexpr int kPatchColumns = 8;
+
+// Columns that lie side by side in the spectrum are a run. It is copied at once, with whatever follows it,
+// which the next copy overwrites.
+struct PatchJob {
+  // In the first sheet.
+  const float* const* rows;
+  int rowCount;
+  size_t sheets, sheetStep;
+  // Each run's first column, and its place in a row of the spectrum.
+  size_t runs, starts[kPatchColumns], offsets[kPatchColumns];
+};
+
+// Sum s is of weights[t] × row (s × sumStep + t × termStep), over the terms t.
+struct MixJob {
+  const float* rows;
+  const std::complex<float>* weights;
+  int sums, sumStep, terms, termStep;
+};
+
 // One chirp of each receiver, in `parts` planes each.
 struct SurpriseJob {
   const float *chirp, *statics;
@@ -135,6 +156,11 @@ struct Kernel {
   int (*screen)(const ScreenJob& job, int* cells);
   // The power of a rank, from 1 for the least. It overwrites up to kOverrun floats after them.
   float (*select)(float* values, int count, int rank);
+
+  // Writes [sheet][row], and up to half a row more.
+  void (*copyPatch)(const PatchJob& job, float* out);
+  // Writes two rows for each sum: that by the weights' real parts, and that by their imaginary parts.
+  void (*mixRows)(const MixJob& job, float* out);
 
   // To floats, without the sheet's gain.
   void (*readChirp)(const Sheet& sheet, int loop, float* re, float* im);

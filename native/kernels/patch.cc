@@ -1,11 +1,13 @@
 #include "patch.h"
 
+#include <algorithm>
+
 namespace chirpd {
 namespace {
 
 using Quad = Patch::Quad;
 using Row = Patch::Row;
-constexpr int kColumns = 8;
+static_assert(sizeof(Row) == 2 * kPatchColumns * sizeof(float));
 
 int wrapped(int cell, int length) {
   while (cell < 0) cell += length;
@@ -16,19 +18,10 @@ int wrapped(int cell, int length) {
 Quad reversed(Quad x) { return Quad{x[3], x[2], x[1], x[0]}; }
 float sumOf(Quad x) { return (x[0] + x[2]) + (x[1] + x[3]); }
 
-// A complex weight, in every lane.
-struct Weight {
-  Weight() = default;
-  Weight(std::complex<double> value)
-      : re(Quad{} + static_cast<float>(value.real())), im(Quad{} + static_cast<float>(value.imag())) {}
-  Quad re, im;
-};
-
-inline void addProduct(Row& sum, const Weight& weight, const Row& x) {
-  _Pragma("GCC unroll 2") for (int i = 0; i < 2; i++) {
-    sum.re[i] += weight.re * x.re[i] - weight.im * x.im[i];
-    sum.im[i] += weight.re * x.im[i] + weight.im * x.re[i];
-  }
+// A sum of Kernel::mixRows, from its two rows.
+Row joined(const Row* parts) {
+  const Row &a = parts[0], &b = parts[1];
+  return {{a.re[0] - b.im[0], a.re[1] - b.im[1]}, {a.im[0] + b.re[0], a.im[1] + b.re[1]}};
 }
 
 Row rowOf(const Line& line) {
@@ -52,33 +45,31 @@ inline std::complex<double> sumOfProducts(const Row& a, const Row& b) {
 }  // namespace
 
 Patch::Patch(const ChainPlan& plan, const Cube& cube)
-    : plan_(plan), cube_(cube), channels_(plan.channels() + 1), mirrors_(plan.sheets() + 1) {}
+    : plan_(plan),
+      cube_(cube),
+      channels_(plan.channels() + 1),
+      mirrors_(plan.sheets() + 1),
+      weights_(std::max(plan.channels(), kPatchWidth)),
+      mixed_(2 * weights_.size()) {}
 
 void Patch::copy(int firstRange, int firstDoppler, Rows* out) const {
-  // Columns that lie side by side in the spectrum are copied at once, with whatever follows them. The next
-  // copy overwrites that.
-  size_t starts[kColumns], offsets[kColumns], runs = 0;
-  for (int column = 0; column < kColumns; column++) {
-    const size_t offset = cube_.dopplerOffset(wrapped(firstDoppler + column, plan_.loops));
-    if (runs > 0 && offset == offsets[runs - 1] + column - starts[runs - 1]) continue;
-    starts[runs] = column;
-    offsets[runs++] = offset;
-  }
   const float* rows[kPatchWidth];
   for (int row = 0; row < kPatchWidth; row++)
     rows[row] = cube_.rangeRow(wrapped(firstRange + row, plan_.samples));
-  const size_t sheetStep = cube_.sheetStep(), imaginaryStep = cube_.imaginaryStep();
-  for (size_t sheet = 0, sheets = plan_.sheets(); sheet < sheets; sheet++) {
-    float* to = reinterpret_cast<float*>(out + sheet);
-    for (const float* row : rows) {
-      const float* from = row + sheet * sheetStep;
-      _Pragma("GCC unroll 2") for (int part = 0; part < 2; part++, from += imaginaryStep, to += kColumns) {
-        std::memcpy(to, from + offsets[0], kColumns * sizeof(float));
-        for (size_t run = 1; run < runs; run++)
-          std::memcpy(to + starts[run], from + offsets[run], kColumns * sizeof(float));
-      }
-    }
+  PatchJob job{rows, kPatchWidth, static_cast<size_t>(plan_.sheets()), cube_.sheetStep(), 0, {}, {}};
+  for (int column = 0; column < kPatchColumns; column++) {
+    const size_t offset = cube_.dopplerOffset(wrapped(firstDoppler + column, plan_.loops));
+    if (job.runs > 0 && offset == job.offsets[job.runs - 1] + column - job.starts[job.runs - 1]) continue;
+    job.starts[job.runs] = column;
+    job.offsets[job.runs++] = offset;
   }
+  cube_.kernel().copyPatch(job, reinterpret_cast<float*>(out));
+}
+
+void Patch::mix(const Row* rows, int sums, int sumStep, int terms, int termStep) {
+  cube_.kernel().mixRows(
+      {reinterpret_cast<const float*>(rows), weights_.data(), sums, sumStep, terms, termStep},
+      reinterpret_cast<float*>(mixed_.data()));
 }
 
 void Patch::cut(int range, int doppler) {
@@ -113,27 +104,22 @@ std::array<float, 8> Patch::powers(int row) const {
   return {low[0], low[1], low[2], low[3], high[0], high[1], high[2], high[3]};
 }
 
-void Patch::collect(const Line& rows, const Line& columns, double scale,
-                    std::complex<double>* snapshot) const {
-  Weight weights[kPatchWidth];
-  int used[kPatchWidth], count = 0;
-  for (int row = 0; row < kPatchWidth; row++) {
-    if (rows[row] != 0.0) weights[count] = rows[row], used[count++] = row;
-  }
+void Patch::collect(const Line& rows, const Line& columns, double scale, std::complex<double>* snapshot) {
+  int first = 0, end = kPatchWidth;
+  while (first < kReach && rows[first] == 0.0) first++;
+  while (end > kReach && rows[end - 1] == 0.0) end--;
+  std::copy(rows.begin() + first, rows.begin() + end, weights_.begin());
+  mix(&channels_[0][first], plan_.channels(), kPatchWidth, end - first, 1);
   const Row across = rowOf(columns);
-  for (int channel = 0; channel < plan_.channels(); channel++) {
-    Row sum{};
-    for (int i = 0; i < count; i++) addProduct(sum, weights[i], channels_[channel][used[i]]);
-    snapshot[channel] = scale * sumOfProducts(sum, across);
-  }
+  for (int channel = 0; channel < plan_.channels(); channel++)
+    snapshot[channel] = scale * sumOfProducts(joined(&mixed_[2 * channel]), across);
 }
 
 void Patch::formBeam(const std::complex<double>* weights) {
-  beam_ = {};
-  for (int channel = 0; channel < plan_.channels(); channel++) {
-    const Weight weight = std::conj(weights[channel]);
-    for (int row = 0; row < kPatchWidth; row++) addProduct(beam_[row], weight, channels_[channel][row]);
-  }
+  for (int channel = 0; channel < plan_.channels(); channel++)
+    weights_[channel] = std::conj(weights[channel]);
+  mix(&channels_[0][0], kPatchWidth, 1, plan_.channels(), kPatchWidth);
+  for (int row = 0; row < kPatchWidth; row++) beam_[row] = joined(&mixed_[2 * row]);
 }
 
 Line Patch::beamByRow(const Line& columns, double scale) const {
@@ -143,9 +129,10 @@ Line Patch::beamByRow(const Line& columns, double scale) const {
   return slice;
 }
 
-Line Patch::beamByColumn(const Line& rows, double scale) const {
-  Row sum{};
-  for (int row = 0; row < kPatchWidth; row++) addProduct(sum, rows[row], beam_[row]);
+Line Patch::beamByColumn(const Line& rows, double scale) {
+  std::copy(rows.begin(), rows.end(), weights_.begin());
+  mix(beam_.data(), 1, 0, kPatchWidth, 1);
+  const Row sum = joined(mixed_.data());
   Line slice;
   for (int column = 0; column < kPatchWidth; column++) slice[column] = scale * cellOf(sum, column);
   return slice;

@@ -16,17 +16,17 @@ class Patch {
   // Each column of a row: its power, summed over the channels.
   std::array<float, 8> powers(int row) const;
   // Sums each channel's cells by the weights of both axes.
-  void collect(const Line& rows, const Line& columns, double scale, std::complex<double>* snapshot) const;
+  void collect(const Line& rows, const Line& columns, double scale, std::complex<double>* snapshot);
 
   // Sums the channels by the conjugates of their weights, for the two slices below.
   void formBeam(const std::complex<double>* weights);
   Line beamByRow(const Line& columns, double scale) const;
-  Line beamByColumn(const Line& rows, double scale) const;
+  Line beamByColumn(const Line& rows, double scale);
 
-  // Every processor has vectors of four floats, and a row is too short to gain from wider ones.
+  // Every processor has vectors of four floats. The kernel does the work that gains from wider ones.
   typedef float Quad __attribute__((vector_size(16)));
   // With a column to spare.
-  struct Row {
+  struct alignas(64) Row {
     Quad re[2], im[2];
   };
   using Rows = std::array<Row, kPatchWidth>;
@@ -34,11 +34,15 @@ class Patch {
  private:
   // From a corner of each sheet.
   void copy(int firstRange, int firstDoppler, Rows* out) const;
+  // Kernel::mixRows, by weights_ and into mixed_.
+  void mix(const Row* rows, int sums, int sumStep, int terms, int termStep);
 
   const ChainPlan& plan_;
   const Cube& cube_;
   // With room for an absent partner, or for a copy to run over.
   std::vector<Rows> channels_, mirrors_;
+  std::vector<std::complex<float>> weights_;
+  std::vector<Row> mixed_;
   Rows beam_{};
 };
 

@@ -118,6 +118,29 @@ export class MonopulseCore {
     }
   }
 
+  /** Numbers that `save` writes. */
+  get savedSize(): number {
+    return this.weights.length + this.curve.length + 4;
+  }
+
+  /** Keeps all that `steer` has worked out, for `restore`. */
+  save(saved: Float64Array, at: number): void {
+    this.recallCurve();
+    saved.set([this.steerAzimuth, this.steerElevation, this.turnRe, this.turnIm, ...this.curve], at);
+    saved.set(this.weights, at + this.savedSize - this.weights.length);
+  }
+
+  restore(saved: Float64Array, at: number): void {
+    const { steeredCurve, weights } = this;
+    this.steerAzimuth = saved[at++];
+    this.steerElevation = saved[at++];
+    this.turnRe = saved[at++];
+    this.turnIm = saved[at++];
+    for (let i = 0; i < steeredCurve.length; i++) steeredCurve[i] = saved[at++];
+    for (let i = 0; i < weights.length; i++) weights[i] = saved[at++];
+    this.curveKnown = true;
+  }
+
   /**
    * Forms `channels` from one snapshot, whose channel n has its real part at `offset + n * stride`.
    * `conjugate` is for beat signals, whose channel phases are the conjugate of a steering vector's.
@@ -152,13 +175,7 @@ export class MonopulseCore {
     const wantEl = (this.elevationRatio = (channels[4] * channels[0] + channels[5] * channels[1]) / power);
     let az = this.steerAzimuth;
     let el = this.steerElevation;
-    // By hand: for so few numbers, the call to `set` costs more than the copy.
-    if (this.curveKnown) for (let i = 0; i < curve.length; i++) curve[i] = this.steeredCurve[i];
-    else {
-      this.evaluate(az, el);
-      this.steeredCurve.set(curve);
-      this.curveKnown = true;
-    }
+    this.recallCurve();
     const branch = curve[2] * curve[5] - curve[3] * curve[4];
     this.azimuth = this.elevation = NaN;
     if (!(power > 0 && Math.abs(branch) > 1e-18)) return false;
@@ -199,6 +216,18 @@ export class MonopulseCore {
     this.azimuth = wrapDegrees(az / DEGREE + (pastPole ? 180 : 0));
     this.elevation = pastPole ? Math.sign(el) * 180 - el / DEGREE : el / DEGREE;
     return solved;
+  }
+
+  /** Sets `curve` for the steering direction. */
+  private recallCurve(): void {
+    const { curve, steeredCurve } = this;
+    // By hand: for so few numbers, the call to `set` costs more than the copy.
+    if (this.curveKnown) for (let i = 0; i < curve.length; i++) curve[i] = steeredCurve[i];
+    else {
+      this.evaluate(this.steerAzimuth, this.steerElevation);
+      steeredCurve.set(curve);
+      this.curveKnown = true;
+    }
   }
 
   private addBeam(beam: number, sign: number, azimuth: number, elevation: number): void {

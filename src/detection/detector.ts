@@ -38,6 +38,7 @@ export class Detector {
   private readonly report: Report;
   private readonly maps: PowerMaps;
   private readonly bytes: number;
+  private readonly site: Pick<DetectionsMessage, 'mount' | 'coverage'>;
 
   constructor(private readonly config: RadarConfig) {
     const { radar, samples, calibration, mount } = config;
@@ -46,6 +47,7 @@ export class Detector {
     const array = new VirtualArray(radar, calibration);
     const triangle = radar.sweep === 'triangle';
     this.coverage = coverageOf(config, array);
+    this.site = { ...(isOrigin(mount) ? {} : { mount }), coverage: this.coverage };
     this.ramps = (triangle ? [0, 1] : [0]).map((ramp) => new Ramp(config, ramp));
     this.sweep = triangle
       ? new Triangle(config, array, this.ramps)
@@ -134,11 +136,7 @@ export class Detector {
     if (clipped) counts.clippedFrames++;
     if (sweep instanceof Triangle) counts.unpaired += sweep.unpaired;
     seconds.estimate += (performance.now() - start) / 1e3;
-    return {
-      ...envelope('detections', config.id, frame.number, frame.time),
-      ...(isOrigin(config.mount) ? {} : { mount: config.mount }),
-      coverage: this.coverage,
-      detections,
-    };
+    const head = envelope('detections', config.id, frame.number, frame.time);
+    return Object.assign(head, this.site, { detections });
   }
 }

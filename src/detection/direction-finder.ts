@@ -55,12 +55,19 @@ const forwardness = ({ azimuth, elevation }: Wave): number =>
 /** The direction of the strongest plane wave: a beam scan, then monopulse from the best beam. */
 export class DirectionFinder {
   private readonly beams: BeamScan;
-  private readonly steered: { beam: number; core: MonopulseCore }[] = [];
+  private readonly core: MonopulseCore;
+  /** By slot: the beam whose steering is in `steerings`. One array misses the cache less than a core for each. */
+  private readonly steered: Int32Array;
+  private readonly steerings: Float64Array;
   private readonly trial: Wave;
   private readonly product = new Float64Array(2);
 
   constructor(private readonly array: VirtualArray) {
     this.beams = new BeamScan(array);
+    this.core = this.createMonopulse();
+    const slots = Math.min(this.beams.powers.length, Math.ceil(MAX_STEERED / array.channels));
+    this.steered = new Int32Array(slots).fill(-1);
+    this.steerings = new Float64Array(slots * this.core.savedSize);
     this.trial = new Wave(array.channels);
   }
 
@@ -153,12 +160,15 @@ export class DirectionFinder {
   }
 
   private monopulseAt(beam: number): MonopulseCore {
-    const { array, beams } = this;
-    const slot = beam % Math.ceil(MAX_STEERED / array.channels);
-    const steered = (this.steered[slot] ??= { beam: -1, core: this.createMonopulse() });
-    if (steered.beam !== beam) steered.core.steer(beams.azimuthOf(beam), beams.elevationOf(beam));
-    steered.beam = beam;
-    return steered.core;
+    const { beams, core, steered, steerings } = this;
+    const slot = beam % steered.length;
+    if (steered[slot] === beam) core.restore(steerings, slot * core.savedSize);
+    else {
+      core.steer(beams.azimuthOf(beam), beams.elevationOf(beam));
+      core.save(steerings, slot * core.savedSize);
+      steered[slot] = beam;
+    }
+    return core;
   }
 
   private createMonopulse(): MonopulseCore {

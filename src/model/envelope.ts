@@ -8,6 +8,7 @@ export interface Envelope<Type extends string> {
   time: number;
 }
 
+/** For each frame, add to it with Object.assign: spreading it makes V8 build a new class every time. */
 export function envelope<Type extends string>(
   type: Type,
   sensor: string,

@@ -75,11 +75,13 @@ export class Tracker {
     const sightings = this.reporter.sightings(this.trees, [...this.sensors.values()], this.time);
     this.counts.tracks = sightings.length;
     return {
-      tracks: { ...envelope('tracks', name, this.frame, time), tracks: this.reporter.tracks(sightings) },
-      hypotheses: {
-        ...envelope('hypotheses', name, this.frame, time),
-        ...this.reporter.hypotheses(this.ranking, sightings),
-      },
+      tracks: Object.assign(envelope('tracks', name, this.frame, time), {
+        tracks: this.reporter.tracks(sightings),
+      }),
+      hypotheses: Object.assign(
+        envelope('hypotheses', name, this.frame, time),
+        this.reporter.hypotheses(this.ranking, sightings),
+      ),
     };
   }
 

@@ -172,6 +172,8 @@ describe.each(nativeKernels)('%s', (kernel) => {
       { slots: 3, receivers: 4 },
       { receivers: 5, complex: false, removeStatic: true },
       { samples: 512, loops: 160 },
+      { samples: 256, loops: 128, slots: 3, receivers: 4 },
+      { loops: 256, receivers: 6 },
     ]) {
       const plan = planOf({
         samples: 128,

@@ -21,11 +21,17 @@ void poolLeast(const PowerMap& map, int rows, CfarMethod method, float* out) {
         least(lowest, load(from + at + row * stride));
     return lowest;
   };
-  for (ptrdiff_t i = -map.margin; i < last; i += kWidth) {
-    store(out + i, method == CfarMethod::kOrderedStatistic
-                       ? (Floats)halvesOf(pool(i), pool(i + kPooledRows * stride))
-                       : pool(i));
+  const ptrdiff_t first = -map.margin, second = kPooledRows * stride;
+  if (method != CfarMethod::kOrderedStatistic) {
+    for (ptrdiff_t i = first; i < last; i += kWidth) store(out + i, pool(i));
+    return;
   }
+  // Backwards, since a row's second pool is the first of a later row.
+  ptrdiff_t i = last - kWidth;
+  for (const ptrdiff_t end = std::max(first, last - second); i >= end; i -= kWidth)
+    store(out + i, (Floats)halvesOf(pool(i), pool(i + second)));
+  for (; i >= first; i -= kWidth)
+    store(out + i, (Floats)halvesOf(pool(i), (Floats)(load<Words>(out + i + second) << 16)));
 }
 
 // AVX-512 adds under a mask; elsewhere a true lane is −1.

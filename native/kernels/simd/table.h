@@ -4,6 +4,7 @@
 #include "batch.h"
 #include "cfar.h"
 #include "interference.h"
+#include "patch_rows.h"
 #include "power_map.h"
 #include "transform.h"
 
@@ -11,8 +12,9 @@ namespace chirpd {
 namespace {
 
 constexpr Kernel tableNamed(const char* name) {
-  return {name,      kWidth,       transform, merge,      fold,     wrap,     poolLeast, screen,       select,
-          readChirp, countOutside, probe,     meanOfRows, distance, surprise, fftRows,   matrixProduct};
+  return {name,       kWidth,   transform, merge,   fold,         wrap,         poolLeast,
+          screen,     select,   copyPatch, mixRows, readChirp,    countOutside, probe,
+          meanOfRows, distance, surprise,  fftRows, matrixProduct};
 }
 
 }  // namespace

@@ -28,7 +28,10 @@ struct TwiddleSource {
 struct PowerSink {
   CHIRPD_INLINE void write(Complex* at, ptrdiff_t position, Complex x) {
     put(*at, x);
-    power[position] = before[position] + x.re * x.re + x.im * x.im;
+    power[position] = sum(position, x);
+  }
+  CHIRPD_INLINE Floats sum(ptrdiff_t position, Complex x) const {
+    return before[position] + x.re * x.re + x.im * x.im;
   }
   const Floats* before;
   Floats* power;
@@ -47,8 +50,8 @@ struct RangeJob {
 
 // Transposes a strand and finishes its range FFT. A `Run` that is not 0 does both in registers. A `Step`
 // that is not 0 is the tables' dopplerStep, and turns the addresses of a block's rows into offsets. With
-// both, it works in place.
-template <int Run, int Step>
+// both, it works in place, and with `Totals` the power goes straight to job.total.
+template <int Run, int Step, bool Totals = false>
 __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Complex* scratch) {
   const TransformTables& tables = job.tables;
   const int run = Run ? Run : tables.run;
@@ -77,17 +80,20 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
       Complex* to = Step ? job.out + rows[0] / sizeof(Complex) : out;
       butterfly<Run>([&](int n) CHIRPD_INLINE { return source.read(nullptr, n); },
                      [&](int k, Complex y) CHIRPD_INLINE {
-                       sink.write(Step ? to + k / kWidth * pitch + k % kWidth * Step : to + k, k, y);
+                       Complex* at = Step ? to + k / kWidth * pitch + k % kWidth * Step : to + k;
+                       if constexpr (!Totals) return sink.write(at, k, y);
+                       put(*at, y);
+                       total[k] += sink.sum(k, y);
                      });
     } else {
       for (int n = 0; n < run; n += kWidth)
         transposeTo(row + blockStart(n, run), columns + n / kWidth * pitch);
       shortFft(tables.strandFft, out, scratch, TwiddleSource{row, twiddles}, sink);
     }
-    if (total) {
+    if (!Totals && total) {
       CHIRPD_UNROLL for (int n = 0; n < run; n++) total[n] += sink.power[n];
-      total += run;
     }
+    if (total) total += run;
     out += run;
     sink.power += run;
     sink.before += beforeStep;
@@ -95,9 +101,12 @@ __attribute__((noinline)) void rangePass(const RangeJob& job, Complex* row, Comp
 }
 
 template <int Run>
-void rangePass(const RangeJob& job, Complex* row, Complex* scratch) {
-  if (job.tables.dopplerStep == 8) return rangePass<Run, 8>(job, row, scratch);
-  if (job.tables.dopplerStep == 16) return rangePass<Run, 16>(job, row, scratch);
+void chooseRangePass(const RangeJob& job, Complex* row, Complex* scratch) {
+  constexpr bool kTotals = Run > 0;
+  if (job.tables.dopplerStep == 8)
+    return (job.total ? rangePass<Run, 8, kTotals> : rangePass<Run, 8>)(job, row, scratch);
+  if (job.tables.dopplerStep == 16)
+    return (job.total ? rangePass<Run, 16, kTotals> : rangePass<Run, 16>)(job, row, scratch);
   rangePass<Run, 0>(job, row, scratch);
 }
 
@@ -180,8 +189,9 @@ class SheetTransform {
                        {job_.firstOfSum ? zeros_ : power, power},
                        job_.firstOfSum ? 0 : run,
                        total_ ? total_ + at : nullptr};
-    if (!tables_.inRegisters) return rangePass<0>(job, row_, scratch_);
-    run == 16 ? rangePass<16>(job, row_, scratch_) : rangePass<std::max(8, kWidth)>(job, row_, scratch_);
+    if (!tables_.inRegisters) return chooseRangePass<0>(job, row_, scratch_);
+    run == 16 ? chooseRangePass<16>(job, row_, scratch_)
+              : chooseRangePass<std::max(8, kWidth)>(job, row_, scratch_);
   }
 
   // Range cell 0 is the weighted sum over the samples, so the weighted mean can be removed after the FFT. The
