@@ -30,6 +30,7 @@ const amplitudeAt = (snr: number): number => 2 * NOISE * Math.sqrt(10 ** (snr / 
 
 function addBeat(
   samples: Float64Array,
+  gains: number[],
   { range, rate, azimuth, elevation, amplitude, phase }: Reflection,
 ): void {
   const { chirpsPerTx, samplesPerChirp, rx } = radar;
@@ -39,9 +40,14 @@ function addBeat(
       const delay = (path - y * Math.sin(azimuth) * Math.cos(elevation) - z * Math.sin(elevation)) / LIGHT;
       const start = 2 * Math.PI * ((radar.startFrequency * delay + phase) % 1);
       const step = (2 * Math.PI * radar.slope * delay) / radar.sampleRate;
+      // cos(x + step) = 2 cos(step) cos(x) − cos(x − step)
+      const [twice, level] = [2 * Math.cos(step), amplitude * gains[channel]];
+      let [before, value] = [level * Math.cos(start - step), level * Math.cos(start)];
       for (let sample = 0; sample < samplesPerChirp; sample++) {
-        const at = (chirp * samplesPerChirp + sample) * rx.length + channel;
-        samples[at] += amplitude * Math.cos(start + step * sample);
+        samples[(chirp * samplesPerChirp + sample) * rx.length + channel] += value;
+        const next = twice * value - before;
+        before = value;
+        value = next;
       }
     });
   }
@@ -57,11 +63,11 @@ function along(path: number[], time: number): { position: Vector3; velocity: Vec
 
 /**
  * `snr` is that of a whole person. Each frame, azimuths jump by up to `partJump` degrees for each part by
- * itself, and by up to `bodyJump` for all of a person's together.
+ * itself, and by up to `bodyJump` for all of a person's together. Each receiver's gain is off by up to `gainError` dB.
  */
 export function gaitRoom(
   paths: number[][],
-  { seed = 1, snr = 35, partJump = 0, bodyJump = 0 } = {},
+  { seed = 1, snr = 35, partJump = 0, bodyJump = 0, gainError = 0 } = {},
 ): SceneFrame[] {
   const random = new Random(seed);
   const within = (limit: number): number => random.uniform(-limit, limit);
@@ -74,6 +80,7 @@ export function gaitRoom(
     })),
     echoes: [-10, -14].map((gain) => ({ gain, behind: random.uniform(0.6, 2), aside: within(8 * DEGREE) })),
   }));
+  const gains = radar.rx.map(() => (gainError > 0 ? 10 ** (within(gainError) / 20) : 1));
   const detector = createDetector(BGT60);
   // Only the frames' headers are the simulator's.
   const blanks = createSimulator({ ...BGT60, scene: { targets: [] } });
@@ -82,7 +89,7 @@ export function gaitRoom(
     const samples = Float64Array.from({ length: SIZE }, () => MID_SCALE + NOISE * random.gaussian());
     for (const range of [0.1, 0.4, 0.7]) {
       const amplitude = amplitudeAt(58) * (1 + within(0.1));
-      addBeat(samples, { range, rate: within(0.002), azimuth: 0, elevation: 0, amplitude, phase: 0 });
+      addBeat(samples, gains, { range, rate: within(0.002), azimuth: 0, elevation: 0, amplitude, phase: 0 });
     }
     const targets = paths.map((path, id) => ({ id, ...along(path, time) }));
     for (const { id, position, velocity } of targets) {
@@ -90,7 +97,7 @@ export function gaitRoom(
       const reflect = (offset: number[], swing: number, share: number, behind = 0, aside = 0): void => {
         const [x, y, z] = position.map((value, i) => value + offset[i]);
         const range = Math.hypot(x, y, z);
-        addBeat(samples, {
+        addBeat(samples, gains, {
           range: range + behind,
           rate: (x * velocity[0] + y * velocity[1]) / range + swing,
           azimuth: Math.atan2(y, x) + aside + (jump + within(partJump)) * DEGREE,

@@ -67,8 +67,8 @@ function quality(): void {
 }
 
 /** The share of frames with just one confirmed track for each walker, within 1 m. */
-function people(model: typeof gaitRoom, jumps = {}): void {
-  const seeds = [1, 2, 3, 4, 5];
+function people(model: typeof gaitRoom, faults = {}): void {
+  const seeds = Array.from({ length: 20 }, (_, i) => i + 1);
   const scorer = new Scorer(1);
   const cases: [walk: string, paths: number[][], before?: number[][]][] = [
     ...Object.entries(WALKS),
@@ -79,9 +79,9 @@ function people(model: typeof gaitRoom, jumps = {}): void {
     const shares = [28, 35, 42].map((snr) => {
       const right = seeds.flatMap((seed) => {
         const tracker = trackerFor({});
-        const past = before ? earlier(model(before, { seed: seed + seeds.length, snr, ...jumps })) : [];
+        const past = before ? earlier(model(before, { seed: seed + seeds.length, snr, ...faults })) : [];
         for (const { detections } of past) tracker.update(detections);
-        return model(paths, { seed, snr, ...jumps }).map(({ detections, targets }) => {
+        return model(paths, { seed, snr, ...faults }).map(({ detections, targets }) => {
           const tracks = tracker
             .update(detections)
             .tracks.tracks.filter(({ status }) => status === 'confirmed');
@@ -147,6 +147,7 @@ const parts = {
   gait: () => people(gaitRoom),
   'part-jumps': () => people(gaitRoom, { partJump: 10 }),
   'body-jumps': () => people(gaitRoom, { bodyJump: 10 }),
+  uncalibrated: () => people(gaitRoom, { gainError: 3 }),
   speed,
   scale,
   knot: throughOnePoint,

@@ -1,3 +1,5 @@
+import { ArrayError } from './array-error.js';
+import { withAzimuth } from './bearings.js';
 import type { Body } from './body.js';
 import { AZIMUTH, firstFrom, RANGE, RATE, wrapAngle, type Plot } from './plot.js';
 import { Row } from './row.js';
@@ -13,7 +15,7 @@ const PARTING = 1.6;
 /** Mahalanobis distance squared, on all axes but azimuth, within which a return is in a body's row. */
 const ROW_GATE = 10;
 /** The probabilities of two people at which a body becomes two, and two become one. */
-const SPLIT = 0.7;
+const SPLIT = 0.45;
 const MERGE = 0.2;
 /** Beyond FAR m, two abreast look too much like one whose angles jump: SPLIT rises by this each m, to a limit. */
 const FAR = 6;
@@ -75,6 +77,7 @@ export class Rows {
   private readonly past: { plots: Plot[]; dt: number }[] = [];
   /** The latest rows, ended or not. */
   private readonly witnesses: Row[] = [];
+  private readonly array = new ArrayError();
 
   forget(): void {
     this.past.length = 0;
@@ -83,6 +86,7 @@ export class Rows {
   /** `bodies` hold their parts of `plots`. Gives those to be added, at most `room`. */
   update(bodies: readonly Body[], plots: Plot[], dt: number, room: number): Body[] {
     if (this.past.push({ plots, dt }) > REPLAYED) this.past.shift();
+    this.array.learn(withAzimuth(bodies.flatMap(({ parts }) => parts)));
     // The echoes of two blend differently from the two themselves, and would mislead other rows.
     const fits = ({ proven, ended, value, echo, partner }: Body): boolean =>
       proven && !(echo && !partner) && !ended && value[RANGE] < MAX_RANGE && !Number.isNaN(value[AZIMUTH]);
@@ -135,7 +139,7 @@ export class Rows {
     const rate = middleOf(members, RATE) || 0;
     let age = this.past.slice(1).reduce((sum, { dt }) => sum + dt, 0);
     const rangeThen = (): number => Math.max(middleOf(members, RANGE) - age * rate, 0.01);
-    const row = new Row(middleOf(members, AZIMUTH), rangeThen());
+    const row = new Row(middleOf(members, AZIMUTH), rangeThen(), this.array);
     this.past.forEach(({ plots, dt }, frame) => {
       const step = frame === 0 ? 0 : dt;
       age -= step;

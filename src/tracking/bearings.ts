@@ -1,27 +1,30 @@
 // The likelihood of a return's azimuth. A cell that holds several parts gives an azimuth between theirs, and
 // a wave that is not plane, for which the detector widens the variance in proportion to the parts' spread.
 import { DEGREE } from '../math/constants.js';
+import { WIDENED, type ArrayError } from './array-error.js';
 import { AZIMUTH, powerOf, wrapAngle, type Plot } from './plot.js';
 
 /** m: the deviation of one person's returns across the beam, and of the parts that share a cell. */
 const BREADTH = 0.13;
-const GIRTH = 0.19;
+const GIRTH = 0.17;
 /** rad: the least error of an azimuth. */
 const LEAST_ERROR = 0.5 * DEGREE;
 /** The odds of a blend are the first × the return's share of the frame's amplitude, × the second if it fits poorly. */
-const BLEND_ODDS = 0.85;
-const POOR_FIT_ODDS = 3.6;
+const BLEND_ODDS = 0.5;
+const POOR_FIT_ODDS = 4;
 /** As shares of the parts' mean square angle: a blend's variance, and the median widening of a blend and of others. */
-const BLEND_VARIANCE = 0.6;
-const BLEND_WIDENING = 0.07;
-const PURE_WIDENING = 0.002;
-/** A variance counts as widened beyond this many times the least at its SNR, and beyond what array errors give. */
-const WIDENED = 6.5;
-const LEAST_WIDENED = (3 * DEGREE) ** 2;
+const BLEND_VARIANCE = 0.53;
+const BLEND_WIDENING = 0.03;
+const PURE_WIDENING = 0.0016;
+/** A variance counts as widened beyond the noise's limit and this many deviations of the array's error. */
+const MARGIN = 1.5;
+const LEAST_WIDENED = (3.3 * DEGREE) ** 2;
+/** A return that is not flagged must be this many times wider still. */
+const UNFLAGGED = 1.5;
 /** The share of a widened variance that the spread does not already account for. */
-const BELIEVED = 0.33;
+const BELIEVED = 0.27;
 /** The share of returns that fall anywhere within STRAY_SPAN m, and of those the share that are widened. */
-const STRAYS = 0.015;
+const STRAYS = 0.01;
 const STRAY_SPAN = 5;
 const WIDENED_STRAYS = 0.02;
 const MAX_RETURNS = 12;
@@ -32,34 +35,32 @@ export const NODES = Array.from({ length: 6 / NODE_STEP + 1 }, (_, i) => i * NOD
 export interface Bearing {
   azimuth: number;
   variance: number;
-  /** The variance beyond which it would count as widened; Infinity if it fits a point. */
+  /** The variance beyond which it counts as widened. */
   limit: number;
   /** The chance that it is a blend. */
   blended: number;
 }
 
-/** An azimuth's variance from noise is in inverse proportion to this. */
-const sharpness = (plot: Plot): number => powerOf(plot) * Math.max(Math.cos(plot.value[AZIMUTH]) ** 2, 0.25);
+/** Those that are worth weighing. */
+export const withAzimuth = (plots: readonly Plot[]): Plot[] =>
+  plots.filter(({ value }) => !Number.isNaN(value[AZIMUTH])).slice(0, MAX_RETURNS);
 
-/** Turns plots into bearings, and learns from them what noise explains. */
-export class Bearings {
-  /** The least product of an azimuth's variance and its sharpness so far. */
-  private noise = Infinity;
-
-  of(plots: readonly Plot[]): Bearing[] {
-    const seen = plots.filter(({ value }) => !Number.isNaN(value[AZIMUTH])).slice(0, MAX_RETURNS);
-    for (const plot of seen) this.noise = Math.min(this.noise, plot.variance[AZIMUTH] * sharpness(plot));
-    const power = seen.reduce((sum, plot) => sum + powerOf(plot), 0);
-    return seen.map((plot) => {
-      const odds = BLEND_ODDS * Math.sqrt(powerOf(plot) / power) * (plot.poorFit ? POOR_FIT_ODDS : 1);
-      return {
-        azimuth: plot.value[AZIMUTH],
-        variance: plot.variance[AZIMUTH],
-        limit: plot.poorFit ? Math.max((WIDENED * this.noise) / sharpness(plot), LEAST_WIDENED) : Infinity,
-        blended: odds / (1 + odds),
-      };
-    });
-  }
+export function bearingsOf(plots: readonly Plot[], array: ArrayError): Bearing[] {
+  const power = plots.reduce((sum, plot) => sum + powerOf(plot), 0);
+  return plots.map((plot) => {
+    const odds = BLEND_ODDS * Math.sqrt(powerOf(plot) / power) * (plot.poorFit ? POOR_FIT_ODDS : 1);
+    const [noise, floor] = [array.noiseOf(plot), array.floorOf(plot)];
+    const usual = (Math.sqrt(WIDENED * noise) + MARGIN * Math.sqrt(floor)) ** 2;
+    const limit = Math.max(usual, LEAST_WIDENED) * (plot.poorFit ? 1 : UNFLAGGED);
+    const stated = plot.variance[AZIMUTH];
+    return {
+      azimuth: plot.value[AZIMUTH],
+      // The array's error shifts all returns alike, and so does not scatter them.
+      variance: stated > limit ? stated : Math.max(stated - 2 * floor, Math.min(noise, stated)),
+      limit,
+      blended: odds / (1 + odds),
+    };
+  });
 }
 
 const densities = new Float64Array(NODES.length);

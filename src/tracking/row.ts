@@ -1,30 +1,32 @@
 // People abreast share range and speed, so their returns blend, and one person's angles can jump as widely.
 // A bank of filters, one for each spacing and kind of jump, weighs which of these explains the azimuths.
 import { DEGREE } from '../math/constants.js';
-import { Bearings, densitiesOf, NODE_STEP, NODES, type Bearing } from './bearings.js';
+import type { ArrayError } from './array-error.js';
+import { bearingsOf, densitiesOf, NODE_STEP, NODES, withAzimuth, type Bearing } from './bearings.js';
+import { Crowding } from './crowding.js';
 import { wrapAngle, type Plot } from './plot.js';
 
 /** m from the middle to each of two people. 0 is one person. */
 const HALF_SPACINGS = [0, 0.68, 0.82, 1.03, 1.3];
 /** Degrees: the most that each part jumps, and the deviation of a frame's together; and the prior of each kind. */
 const JUMPS = [
-  [0, 0, 0.5],
+  [0, 0, 0.4],
   [5, 0, 0.1],
-  [10, 0, 0.18],
+  [10, 0, 0.23],
   [16, 0, 0.01],
-  [0, 6, 0.18],
-  [8, 8, 0.03],
+  [0, 6, 0.22],
+  [8, 8, 0.04],
 ];
-const PAIR_PRIOR = 0.25;
+const PAIR_PRIOR = 0.27;
 /** rad²: the least jump that a body's gate allows for. */
 const LEAST_JUMP = (1.5 * DEGREE) ** 2;
 /** The chance in a frame that the account is drawn afresh. */
-const CHANGE = 0.0003;
+const CHANGE = 0.0004;
 /** The chance that a row's jumps are not like the others'. */
 const UNLIKE = 0.1;
 /** Across the beam: the deviation of a new row's speed in m/s, and white acceleration in m²/s³. */
-const CROSSING_SPEED = 0.7;
-const AGILITY = 0.2;
+const CROSSING_SPEED = 0.9;
+const AGILITY = 0.23;
 /** m from the likeliest filter beyond which another has lost the row. */
 const LOST = 1.5;
 const NODE_WEIGHTS = NODES.map((node) => (Math.exp((-node * node) / 2) * NODE_STEP) / Math.sqrt(2 * Math.PI));
@@ -110,11 +112,14 @@ export class Row {
   private readonly accounts: Account[];
   /** By kind of jump: its probability from this row's returns, over its prior. */
   private readonly support = JUMPS.map(() => 1);
-  private readonly bearings = new Bearings();
+  private readonly crowding = new Crowding();
+  /** The crowding's odds that the weights hold already. They sum up many frames, so only a change is news. */
+  private odds = 1;
 
   constructor(
     azimuth: number,
     private range: number,
+    private readonly array: ArrayError,
   ) {
     this.accounts = HALF_SPACINGS.flatMap((half) =>
       JUMPS.map((_, kind) => new Account(half, kind, azimuth, range)),
@@ -128,12 +133,18 @@ export class Row {
 
   update(plots: readonly Plot[], range: number, dt: number): void {
     const { accounts } = this;
-    const returns = this.bearings.of(plots);
+    const returns = bearingsOf(withAzimuth(plots), this.array);
+    this.crowding.add(plots);
+    // A poor array flags every return.
+    const odds = this.crowding.odds ** this.array.trust;
+    const news = odds / this.odds;
+    this.odds = odds;
     let total = 0;
     for (const account of accounts) {
       account.predict(dt, range, this.range);
       account.weight += CHANGE * (account.prior - account.weight);
       if (returns.length > 0) account.weight *= account.correct(returns, range);
+      if (account.half > 0) account.weight *= news;
       total += account.weight;
     }
     this.range = range;

@@ -58,10 +58,26 @@ test('two abreast whose angles jump by 10° as whole bodies are two tracks', () 
   expect(rightShare(outputs)).toBeGreaterThanOrEqual(0.9);
 });
 
-test.fails('known limit: two abreast who are first seen at 6 m and 28 dB are two tracks', () => {
+const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
+
+// Each of these can be made to pass at the other's cost. Walks differ by about 10%, so it takes many.
+test('two abreast who are first seen at 6 m and 28 dB are two tracks', () => {
   const walk = (seed) => run(room(WALKS['two abreast, toward'], { seed, snr: 28 }), {}, 1).outputs;
-  expect(rightShare([1, 2, 3].flatMap(walk))).toBeGreaterThanOrEqual(0.9);
+  expect(rightShare(seeds(40).flatMap(walk))).toBeGreaterThanOrEqual(0.9);
 });
+
+test('one whose limbs jump by 10°, first seen at 7 m and 28 dB, is one track', () => {
+  const walk = (seed) => run(gaitRoom(WALKS.toward, { seed, snr: 28, partJump: 10 }), {}, 1).outputs;
+  expect(rightShare(seeds(40).flatMap(walk))).toBeGreaterThanOrEqual(0.9);
+});
+
+test.each(['toward', 'two abreast, toward'])(
+  'gain errors of ±3 dB leave one track for each walker: %s',
+  (walk) => {
+    const outputs = (seed) => run(gaitRoom(WALKS[walk], { seed, gainError: 3 }), {}, 1).outputs;
+    expect(rightShare(seeds(10).flatMap(outputs))).toBeGreaterThanOrEqual(0.9);
+  },
+);
 
 test('two abreast at 6 m and 28 dB are two tracks, once a walker has shown that angles do not jump', () => {
   const walk = (seed) => {
