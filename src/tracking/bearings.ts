@@ -2,7 +2,7 @@
 // a wave that is not plane, for which the detector widens the variance in proportion to the parts' spread.
 import { DEGREE } from '../math/constants.js';
 import { WIDENED, type ArrayError } from './array-error.js';
-import { AZIMUTH, powerOf, wrapAngle, type Plot } from './plot.js';
+import { AZIMUTH, powerOf, totalPower, wrapAngle, type Plot } from './plot.js';
 
 /** m: the deviation of one person's returns across the beam, and of the parts that share a cell. */
 const BREADTH = 0.13;
@@ -46,7 +46,7 @@ export const withAzimuth = (plots: readonly Plot[]): Plot[] =>
   plots.filter(({ value }) => !Number.isNaN(value[AZIMUTH])).slice(0, MAX_RETURNS);
 
 export function bearingsOf(plots: readonly Plot[], array: ArrayError): Bearing[] {
-  const power = plots.reduce((sum, plot) => sum + powerOf(plot), 0);
+  const power = totalPower(plots);
   return plots.map((plot) => {
     const odds = BLEND_ODDS * Math.sqrt(powerOf(plot) / power) * (plot.poorFit ? POOR_FIT_ODDS : 1);
     const [noise, floor] = [array.noiseOf(plot), array.floorOf(plot)];

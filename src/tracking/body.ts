@@ -1,5 +1,5 @@
 import { DEGREE } from '../math/constants.js';
-import { AZIMUTH, powerOf, RANGE, RATE, wrap, type Plot } from './plot.js';
+import { AZIMUTH, powerOf, RANGE, RATE, totalPower, wrap, type Plot } from './plot.js';
 import type { Row } from './row.js';
 import type { Tree } from './tree.js';
 
@@ -140,7 +140,7 @@ export class Body {
       // The parts' errors are not independent: half of the variance does not average away.
       return (spread * (1 + squares / (total * total))) / 2 + (axis === AZIMUTH ? this.sharedJump : 0);
     });
-    const snr = 10 * Math.log10(parts.reduce((sum, part) => sum + powerOf(part), 0));
+    const snr = 10 * Math.log10(totalPower(parts));
     return {
       ...parts[0],
       value,

@@ -1,5 +1,5 @@
 // Two people have twice the parts of one, so at the same power more of their returns are blends of several.
-import { powerOf, type Plot } from './plot.js';
+import { totalPower, type Plot } from './plot.js';
 
 /** One person's poor fits in a frame, in cells of about 0.3 m and 0.13 m/s: at 25 dB, for each dB more, and the limits. */
 const BLENDS = 0.75;
@@ -25,7 +25,7 @@ export class Crowding {
 
   add(plots: readonly Plot[]): void {
     if (plots.length === 0) return;
-    const snr = 10 * Math.log10(plots.reduce((sum, plot) => sum + powerOf(plot), 0));
+    const snr = 10 * Math.log10(totalPower(plots));
     this.frames = Math.min(this.frames + 1, MEMORY);
     this.blends += (plots.filter(({ poorFit }) => poorFit).length - this.blends) / this.frames;
     this.snr += (snr - this.snr) / this.frames;

@@ -51,6 +51,9 @@ export const wrapAngle = (angle: number): number => wrap(angle, 2 * Math.PI);
 
 export const powerOf = ({ snr }: Plot): number => 10 ** (snr / 10);
 
+export const totalPower = (plots: readonly Plot[]): number =>
+  plots.reduce((sum, plot) => sum + powerOf(plot), 0);
+
 export const byRange = (a: Plot, b: Plot): number => a.value[RANGE] - b.value[RANGE];
 
 /** The first of the plots, sorted by range, at `range` or beyond. */
