@@ -17,6 +17,7 @@
         "native/kernels/kernel.cc",
         "native/kernels/patch.cc",
         "native/kernels/peaks.cc",
+        "native/kernels/range_walk.cc",
         "native/kernels/team.cc",
         "native/kernels/tone_fit.cc",
         "native/kernels/transform_tables.cc"

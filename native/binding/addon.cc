@@ -12,7 +12,7 @@ namespace chirpd {
 namespace {
 
 // Raise this, and its twin in src/kernels/addon.ts, when an older binary would no longer do.
-constexpr int kInterfaceVersion = 2;
+constexpr int kInterfaceVersion = 3;
 
 void fftRows(const Napi::CallbackInfo& info) {
   const Kernel& kernel = kernelOf(info[0]);

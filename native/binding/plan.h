@@ -9,8 +9,8 @@ namespace chirpd {
 inline const Kernel& kernelOf(Napi::Value name) { return kernelNamed(textOf(name, "kernel")); }
 
 inline AxisPlan axisOf(const Fields& in) {
-  return {in.array<double>("precisions"), in.array<int32_t>("notched"), in.number("cellNoise"),
-          in.number("cellEfficiency")};
+  return {in.array<double>("precisions"), in.array<int32_t>("notched"), in.array<double>("slopes"),
+          in.number("cellNoise"), in.number("cellEfficiency")};
 }
 
 inline ChainPlan planOf(const Fields& in, const Fields& cfar, const Fields& axes) {

@@ -77,6 +77,7 @@ void ChainPlan::check() const {
     constexpr int kSpans = (kPatchWidth + 3) * kReach;
     sized("notched", axis->notched, kSpans);
     sized("precisions", axis->precisions, kSpans * kPatchWidth * kPatchWidth);
+    sized("slopes", axis->slopes, kPatchWidth * kPatchWidth);
   }
   checkCfar(*this);
 }

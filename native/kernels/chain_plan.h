@@ -21,6 +21,7 @@ using Line = std::array<std::complex<double>, kPatchWidth>;
 struct AxisPlan {
   std::vector<double> precisions;
   std::vector<int32_t> notched;
+  std::vector<double> slopes;
   double cellNoise, cellEfficiency;
 };
 

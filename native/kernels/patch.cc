@@ -5,10 +5,6 @@
 namespace chirpd {
 namespace {
 
-using Quad = Patch::Quad;
-using Row = Patch::Row;
-static_assert(sizeof(Row) == 2 * kPatchColumns * sizeof(float));
-
 int wrapped(int cell, int length) {
   while (cell < 0) cell += length;
   while (cell >= length) cell -= length;
@@ -24,22 +20,8 @@ Row joined(const Row* parts) {
   return {{a.re[0] - b.im[0], a.re[1] - b.im[1]}, {a.im[0] + b.re[0], a.im[1] + b.re[1]}};
 }
 
-Row rowOf(const Line& line) {
-  Row row{};
-  for (int i = 0; i < kPatchWidth; i++) {
-    row.re[i / 4][i % 4] = static_cast<float>(line[i].real());
-    row.im[i / 4][i % 4] = static_cast<float>(line[i].imag());
-  }
-  return row;
-}
-
-std::complex<double> cellOf(const Row& row, int column) {
-  return {row.re[column / 4][column % 4], row.im[column / 4][column % 4]};
-}
-
-inline std::complex<double> sumOfProducts(const Row& a, const Row& b) {
-  return {sumOf(a.re[0] * b.re[0] - a.im[0] * b.im[0] + (a.re[1] * b.re[1] - a.im[1] * b.im[1])),
-          sumOf(a.re[0] * b.im[0] + a.im[0] * b.re[0] + (a.re[1] * b.im[1] + a.im[1] * b.re[1]))};
+inline std::complex<double> sumOf(const Row& row) {
+  return {sumOf(row.re[0] + row.re[1]), sumOf(row.im[0] + row.im[1])};
 }
 
 }  // namespace
@@ -112,7 +94,15 @@ void Patch::collect(const Line& rows, const Line& columns, double scale, std::co
   mix(&channels_[0][first], plan_.channels(), kPatchWidth, end - first, 1);
   const Row across = rowOf(columns);
   for (int channel = 0; channel < plan_.channels(); channel++)
-    snapshot[channel] = scale * sumOfProducts(joined(&mixed_[2 * channel]), across);
+    snapshot[channel] = scale * sumOf(product(joined(&mixed_[2 * channel]), across));
+}
+
+void Patch::collect(const Rows& weights, double scale, std::complex<double>* snapshot) const {
+  for (int channel = 0; channel < plan_.channels(); channel++) {
+    Row sum{};
+    for (int row = 0; row < kPatchWidth; row++) sum += product(channels_[channel][row], weights[row]);
+    snapshot[channel] = scale * sumOf(sum);
+  }
 }
 
 void Patch::formBeam(const std::complex<double>* weights) {
@@ -125,7 +115,7 @@ void Patch::formBeam(const std::complex<double>* weights) {
 Line Patch::beamByRow(const Line& columns, double scale) const {
   const Row across = rowOf(columns);
   Line slice;
-  for (int row = 0; row < kPatchWidth; row++) slice[row] = scale * sumOfProducts(beam_[row], across);
+  for (int row = 0; row < kPatchWidth; row++) slice[row] = scale * sumOf(product(beam_[row], across));
   return slice;
 }
 

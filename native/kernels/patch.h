@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cube.h"
+#include "patch_row.h"
 
 namespace chirpd {
 
@@ -17,19 +18,14 @@ class Patch {
   std::array<float, 8> powers(int row) const;
   // Sums each channel's cells by the weights of both axes.
   void collect(const Line& rows, const Line& columns, double scale, std::complex<double>* snapshot);
+  // The same, by a weight for each cell.
+  void collect(const Rows& weights, double scale, std::complex<double>* snapshot) const;
 
   // Sums the channels by the conjugates of their weights, for the two slices below.
   void formBeam(const std::complex<double>* weights);
+  Rows& beam() { return beam_; }
   Line beamByRow(const Line& columns, double scale) const;
   Line beamByColumn(const Line& rows, double scale);
-
-  // Every processor has vectors of four floats. The kernel does the work that gains from wider ones.
-  typedef float Quad __attribute__((vector_size(16)));
-  // With a column to spare.
-  struct alignas(64) Row {
-    Quad re[2], im[2];
-  };
-  using Rows = std::array<Row, kPatchWidth>;
 
  private:
   // From a corner of each sheet.

@@ -4,6 +4,7 @@
 #include "axis_fit.h"
 #include "patch.h"
 #include "peaks.h"
+#include "range_walk.h"
 
 namespace chirpd {
 
@@ -24,14 +25,18 @@ class ToneFit {
  private:
   void select(const Peak& peak);
   double firstDopplerOffset(const std::array<float, 8>& powers) const;
-  void fitAxes(const std::complex<double>* weights);
+  bool formBeam(const Peak& peak, const std::complex<double>* weights);
+  void collect(const Line& rows, const Line& columns, std::complex<double>* snapshot);
+  void collectNarrow();
+  void fitAxes();
   double powerOf(const std::complex<double>* snapshot) const;
   Tone toneOf(double power) const;
 
   const ChainPlan& plan_;
   Patch patch_;
   AxisFit range_, doppler_;
-  double unit_ = 1, walk_ = 0;
+  RangeWalk walk_;
+  double unit_ = 1;
   std::vector<std::complex<double>> narrow_;
 };
 

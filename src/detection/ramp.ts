@@ -11,7 +11,7 @@ import { cellsApart, SidelobeMask } from './sidelobes.js';
 import { conjugate, multiply } from '../math/snapshot.js';
 
 /** Cells²: the model of a point target holds no closer, whatever the SNR. */
-const LEAST_VARIANCE = 2e-4 ** 2;
+const LEAST_VARIANCE = 7e-5 ** 2;
 /** A frame with more than this share of its values on a rail of the ADC is clipped. */
 const CLIPPED = 1e-3;
 /** Cells²: with nothing to fit, a tone is somewhere in its cell or beside it. */

@@ -8,7 +8,7 @@ import type { CfarPlan } from './cfar-plan.js';
 import type { ChainPlan, ChainWorker, KernelName } from './chain-plan.js';
 
 /** Raise this, and its twin in native/binding/addon.cc, when an older binary would no longer do. */
-const INTERFACE_VERSION = 2;
+const INTERFACE_VERSION = 3;
 
 export interface AddonChain {
   run(frame: Uint8Array): Promise<void>;

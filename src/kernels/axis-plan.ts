@@ -17,6 +17,8 @@ export interface AxisPlan {
   precisions: Float64Array;
   /** [span]: 1 where the removed mean reaches it. That mean is then an unknown, projected out of Q. */
   notched: Int32Array;
+  /** [WIDTH²]: takes a tone's cells, phased about the middle sample, to their slopes by its offset. */
+  slopes: Float64Array;
   /** One cell's power, for white noise of unit power. */
   cellNoise: number;
   /** The share of the ideal SNR in one cell with the tone at its centre. */
@@ -48,6 +50,35 @@ function writePrecision(
   return norm > 0;
 }
 
+/** Cells: the spread of the offsets at which `slopes` must be right. */
+const OFFSETS = 0.5;
+/** The weight of tones elsewhere, which stand for noise. With less, `slopes` are more exact but raise the noise. */
+const ELSEWHERE = 1e-3;
+
+/** By least squares over tones at many offsets. A short axis wraps within the patch, and has none. */
+function slopesOf(length: number): Float64Array {
+  const [moments, crossed, inverse] = [0, 1, 2].map(() => new Float64Array(WIDTH ** 2));
+  const furthest = Math.min(length / 2, 3 * REACH);
+  for (let offset = 1 / 8 - furthest; offset < furthest; offset += 1 / 4) {
+    const weight = Math.exp(-((offset / OFFSETS) ** 2) / 2) + ELSEWHERE;
+    const [shape, before, after] = [0, -1e-4, 1e-4].map((step) =>
+      Array.from({ length: WIDTH }, (_, i) => hannResponse(offset + step + REACH - i, length)),
+    );
+    for (let at = 0; at < WIDTH ** 2; at++) {
+      const [row, column] = [Math.floor(at / WIDTH), at % WIDTH];
+      moments[at] += weight * shape[row] * shape[column];
+      crossed[at] += (weight * (after[row] - before[row]) * shape[column]) / 2e-4;
+    }
+  }
+  if (length <= WIDTH || !invertPositive(moments, WIDTH, inverse)) return moments.fill(0);
+  return moments.map((_, at) => {
+    const column = at % WIDTH;
+    let sum = 0;
+    for (let k = 0; k < WIDTH; k++) sum += crossed[at - column + k] * inverse[k * WIDTH + column];
+    return sum;
+  });
+}
+
 function planAxis(length: number, meanRemoved: boolean): AxisPlan {
   const spans = (WIDTH + 3) * REACH;
   const precisions = new Float64Array(spans * WIDTH ** 2);
@@ -59,7 +90,7 @@ function planAxis(length: number, meanRemoved: boolean): AxisPlan {
   });
   const cellNoise = hannCovariance(0, length);
   const cellEfficiency = hannResponse(0, length) ** 2 / (cellNoise * length);
-  return { length, precisions, notched, cellNoise, cellEfficiency };
+  return { length, precisions, notched, slopes: slopesOf(length), cellNoise, cellEfficiency };
 }
 
 export function planAxes(plan: ChainPlan): { range: AxisPlan; doppler: AxisPlan } {

@@ -58,7 +58,7 @@ export const TONE = {
   efficiency: 5,
   /** The residual beyond noise, as a share of the power. */
   unexplained: 6,
-  /** Range cells crossed in a frame at the peak's speed. */
+  /** Range cells crossed in a frame. */
   walk: 7,
   /** From here on, [channel][re, im]: its amplitude over the noise. A beam's tone ends before it. */
   snapshot: 8,

@@ -5,19 +5,20 @@ export function hannWindow(length: number): Float32Array {
   return Float32Array.from({ length }, (_, n) => Math.sin((Math.PI * (n + 0.5)) / length) ** 2);
 }
 
-/** Σ cos(2πx(n − middle) / length): the unwindowed response at a whole number of cells. */
+/** Σ cos(2πx(n − middle) / length): the unwindowed response x cells from a tone. */
 function dirichlet(cells: number, length: number): number {
+  if (!Number.isInteger(cells)) return Math.sin(Math.PI * cells) / Math.sin((Math.PI * cells) / length);
   if (cells % length !== 0) return 0;
   return ((cells / length) * (length - 1)) % 2 === 0 ? length : -length;
 }
 
-/** The response, phased about the middle sample, a whole number of cells from a tone. */
+/** The response, phased about the middle sample, some cells from a tone. */
 export function hannResponse(cells: number, length: number): number {
   const at = (shift: number): number => dirichlet(cells + shift, length);
   return at(0) / 2 + (at(-1) + at(1)) / 4;
 }
 
-/** The covariance of two cells of unit white noise, phased likewise. */
+/** The covariance of two whole cells of unit white noise, phased likewise. */
 export function hannCovariance(cells: number, length: number): number {
   const at = (shift: number): number => dirichlet(cells + shift, length);
   return (3 * at(0)) / 8 + (at(-1) + at(1)) / 4 + (at(-2) + at(2)) / 16;

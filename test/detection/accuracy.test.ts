@@ -2,7 +2,16 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { activeKernel } from '../../src/kernels/addon.js';
 import { lacksShared, sharedPath } from '../support/needs.js';
-import { expectHonest, line, RAISED_MIDDLE, rig, scatter, survey, THREE_IN_LINE } from './planted.js';
+import {
+  eitherWay,
+  expectHonest,
+  line,
+  RAISED_MIDDLE,
+  rig,
+  scatter,
+  survey,
+  THREE_IN_LINE,
+} from './planted.js';
 
 const CAPTURE = 'captures/ti-movers/frame.bin';
 
@@ -62,10 +71,34 @@ test.each([40, 55, 70])('variances stay honest at %i dB', (snr) => {
   expectHonest(survey(bench, 10, () => scatter(bench, [snr, snr + 5])));
 });
 
-test('variances stay honest where targets cross range cells during the frame', () => {
-  const result = survey(rig({ radar: { slope: 150e12, chirpsPerTx: 128 } }), 10);
-  expect(result.found).toBeGreaterThanOrEqual(0.99);
-  expectHonest(result);
+describe('targets that cross range cells during the frame', () => {
+  const wide = { slope: 150e12, chirpsPerTx: 128 };
+
+  test.each([
+    ['24 to 30 dB', [24, 30], {}],
+    ['50 dB', [48, 52], {}],
+    ['a down sweep', [40, 50], { slope: -150e12 }],
+    ['a triangle', [40, 50], { sweep: 'triangle' }],
+  ])('%s: near the Cramér-Rao bound, with their whole SNR and honest variances', (_, snr, changes) => {
+    const bench = rig({ radar: { ...wide, ...changes } });
+    const result = survey(bench, 10, () => scatter(bench, snr));
+    expect(result.found).toBeGreaterThanOrEqual(0.99);
+    expect(Math.abs(result.snrBias)).toBeLessThan(0.3);
+    expect(Math.max(result.overBound.range, result.overBound.rangeRate)).toBeLessThan(1.8);
+    expectHonest(result);
+  });
+
+  test('beyond the unambiguous speed, they are found and not flagged', () => {
+    const bench = rig({ radar: wide, detection: { extendSpeed: true } });
+    const speed = () => eitherWay(bench) * bench.random.uniform(1.1, 1.8) * bench.topSpeed;
+    const result = survey(bench, 10, () =>
+      scatter(bench, [30, 40]).map((target) => ({ ...target, rangeRate: speed() })),
+    );
+    expect(result.found).toBeGreaterThanOrEqual(0.99);
+    expect(result.flagged).toBeLessThan(0.05);
+    expect(Math.abs(result.snrBias)).toBeLessThan(0.3);
+    expectHonest(result);
+  });
 });
 
 test.each([3, 4, 5])('a neighbour 15 dB stronger and %i cells away leaves the variances honest', (gap) => {

@@ -29,12 +29,14 @@ function expectSameTones(plan, native, twin, rounding) {
   }
 }
 
-function expectAgreement(settings, byteOffset = 0) {
+function expectAgreement({ fold = 0, ...settings }, byteOffset = 0) {
   const plan = planOf(settings);
+  // A down sweep's beat falls as a target recedes.
+  const migration = plan.conjugate ? -plan.migration : plan.migration;
   const tones = [
     { range: 0.21 * plan.samples, doppler: 0.13 * plan.loops, amplitude: 40 },
     { range: 0.37 * plan.samples, doppler: -0.31 * plan.loops, amplitude: 15, turn: -1.1 },
-  ];
+  ].map((tone) => ({ ...tone, walk: migration * (tone.doppler + fold * plan.loops) }));
   const frame = frameOf(plan, scene(plan, tones, { offset: 20 }), byteOffset);
   const twin = createChain(plan, 'js').runSync(frame);
   const magnitudes = twin.powerMap().map(Math.sqrt);
@@ -121,6 +123,13 @@ describe(`${nativeKernels.join(', ')} agree with the twin`, () => {
     for (const samples of [256, 100]) {
       const reference = sweepOf(samples);
       expectAgreement({ samples, loops: 16, iq, reference, conjugate: iq !== 'iq' });
+    }
+  });
+
+  test.each([0, 1, -1])('on tones that cross range cells, with their speed folded by %i', (fold) => {
+    for (const conjugate of [false, true]) {
+      const { tones } = expectAgreement({ loops: 64, slots: 2, migration: 0.05, conjugate, fold });
+      expect(tones[TONE.walk]).toBeCloseTo(0.05 * 64 * Math.abs(0.13 + fold), 1);
     }
   });
 

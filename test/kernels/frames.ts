@@ -63,16 +63,17 @@ export function frameOf(plan, signal, byteOffset = 0) {
   return new Uint8Array(buffer, byteOffset);
 }
 
-/** Tones at { range, doppler } cells in noise. Their phase steps by `turn` from channel to channel. */
+/** Tones at { range, doppler } cells in noise. Their phase steps by `turn` from channel to channel, and they cross `walk` range cells. */
 export function scene(plan, tones, { noise = 3, seed = 1, offset = 0 } = {}) {
   const random = new Random(seed);
   return (chirp, rx, n) => {
     let i = offset + noise * random.gaussian();
     let q = offset / 2 + noise * random.gaussian();
     const [loop, channel] = [Math.floor(chirp / plan.slots), (chirp % plan.slots) * plan.receivers + rx];
-    for (const { range, doppler, amplitude, turn = 0.7 } of tones) {
+    for (const { range, doppler, amplitude, turn = 0.7, walk = 0 } of tones) {
+      const drift = walk * ((n + 0.5) / plan.samples - 0.5) * ((loop + 0.5) / plan.loops - 0.5);
       const phase =
-        2 * Math.PI * ((range * n) / plan.samples + (doppler * loop) / plan.loops) + turn * channel;
+        2 * Math.PI * ((range * n) / plan.samples + (doppler * loop) / plan.loops + drift) + turn * channel;
       i += amplitude * Math.cos(phase);
       q += amplitude * Math.sin(phase);
     }
