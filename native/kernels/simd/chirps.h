@@ -125,6 +125,10 @@ class FloatReader {
   Chirp chirp_;
 };
 
+// A sheet of this many samples outgrows a second-level cache of 512 kB. Its rows are then too many streams
+// for the processor to follow, so each is fetched two loops ahead. The gain is measured only with AVX2.
+constexpr int64_t kLargeSheet = 1 << 16;
+
 // Writes [strand][block of the run][loop]. `Run` is 0 when it is known only at run time.
 template <int Strands, int Run, class Reader>
 __attribute__((noinline)) Extremes chirpPass(const TransformTables& tables, int imaginaryGain,
@@ -134,12 +138,17 @@ __attribute__((noinline)) Extremes chirpPass(const TransformTables& tables, int 
                   strandPitch = tables.strandPitch;
   const float *reWindow = tables.rangeWindows[2].data(),
               *imWindow = tables.rangeWindows[imaginaryGain + 1].data();
+  const bool fetches = kWidth == 8 && !Run && int64_t{tables.samples} * tables.loops >= kLargeSheet;
   for (int loop = 0, loops = tables.loops; loop < loops; loop++) {
     reader.seek(loop);
     Complex* to = out + loop;
     _Pragma("GCC unroll 1") for (int sample = 0; sample < run; sample += kWidth, to += columnPitch) {
       const ptrdiff_t start = blockStart(sample, run), pitch = opaque(strandPitch);
       const float *re = opaque(reWindow), *im = opaque(imWindow);
+      if (fetches) {
+        CHIRPD_UNROLL for (int strand = 0; strand < Strands; strand++)
+            __builtin_prefetch(to + strand * pitch + 2, 1);
+      }
       butterfly<Strands>(
           [&](int i) CHIRPD_INLINE {
             const ptrdiff_t n = start + i * run;
